@@ -1,5 +1,11 @@
 import os
 
-# Notebook kernels inherit this. On a slow machine a progress bar would be an output that nbval
-# does not expect.
+# Notebook kernels inherit these. On a slow machine a progress bar would be an output that nbval
+# does not expect. The tests already fill every core, so more threads would only wait.
 os.environ["TQDM_DISABLE"] = "1"
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files go first, so that the workers finish together."""
+    items.sort(key=lambda item: item.path.parent.name != "in_browser")

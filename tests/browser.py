@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
 import socket
@@ -13,11 +14,13 @@ import urllib.request
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from types import SimpleNamespace
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 CHROMIUM = os.environ.get("MCBOOK_CHROMIUM") or next(
     filter(None, map(shutil.which, _BROWSERS)), None
 )
+PATIENCE = 300  # seconds. It only ends a test that has failed: nothing waits this long to pass.
 _SETTINGS = {
     "@jupyterlab/apputils-extension:notification": {"fetchNews": "false", "checkForUpdates": False},
     # Every cell stays in the page, so that it can be found without scrolling.
@@ -31,29 +34,56 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def wait_for(url, server):
-    """Returns once the server gives any answer at all."""
-    for _ in range(600):
-        try:
-            return urllib.request.urlopen(url, timeout=30).close()
-        except urllib.error.HTTPError as answer:
-            return answer.close()
-        except OSError:
-            assert server.poll() is None, f"{server.args} ended before it answered"
-            time.sleep(0.2)
-    raise TimeoutError(url)
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not (result := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return result
+
+
+def status(url):
+    """The server's answer, or None if there is none."""
+    try:
+        with urllib.request.urlopen(url, timeout=PATIENCE) as answer:
+            return answer.status
+    except urllib.error.HTTPError as answer:
+        with answer:
+            return answer.code
+    except OSError:
+        return None
 
 
 @contextmanager
-def serving(command, ready_url, **options):
-    """Runs a server until the block ends. The block starts once `ready_url` answers."""
+def serving(command, is_ready, **options):
+    """Runs a server until the block ends. The block starts once `is_ready()`."""
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     with subprocess.Popen(command, stdin=subprocess.DEVNULL, **quiet | options) as server:
         try:
-            wait_for(ready_url, server)
+            wait_until(lambda: server.poll() is not None or is_ready())
+            assert server.poll() is None, f"{server.args} ended before it was ready"
             yield server
         finally:
             server.terminate()
+
+
+@contextmanager
+def mcbook_server(*arguments, environment=None, cwd=None):
+    """Runs `mcbook lab` or `present`. Gives the address that it prints, and all that it says."""
+    with TemporaryDirectory() as home, Path(home, "log").open("wb") as log:
+
+        def said():
+            return Path(log.name).read_text("utf-8", "replace")
+
+        def address():
+            return re.search(r"(http://127\S+token=\w+)\s.*Ctrl-C", said(), re.S)
+
+        settings = os.environ | {"JUPYTER_CONFIG_DIR": home, "JUPYTER_DATA_DIR": home}
+        options = {"env": settings | (environment or {}), "cwd": cwd, "stdout": log, "stderr": log}
+        with serving(
+            [sys.executable, "-m", "mcbook", *map(str, arguments)], address, **options
+        ) as server:
+            yield SimpleNamespace(url=address()[1], said=said, pid=server.pid)
 
 
 @contextmanager
@@ -76,7 +106,7 @@ def jupyterlab(folder, theme="JupyterLab Light"):
         command = [sys.executable, "-m", "jupyterlab", str(folder), f"--port={port}"]
         command += ["--no-browser", "--allow-root", "--expose-app-in-browser"]
         base = f"http://127.0.0.1:{port}"
-        with serving(command, f"{base}/api", env=environment):
+        with serving(command, lambda: status(f"{base}/api"), env=environment):
             yield lambda name: f"{base}/lab/tree/{name}?token={token}&reset"
 
 
@@ -91,7 +121,7 @@ def chromium(width=1280, height=900, **options):
             args=["--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
         )
         page = browser.new_page(viewport={"width": width, "height": height}, **options)
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(1000 * PATIENCE)
         page.refused = []
         local = ("http://127.0.0.1", "blob:", "data:", "file:")
         page.on("request", lambda r: r.url.startswith(local) or page.refused.append(r.url))
@@ -99,20 +129,38 @@ def chromium(width=1280, height=900, **options):
         browser.close()
 
 
+_IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
+# A run ends with the kernel's reply. Outputs travel apart from it, and are drawn later still.
+_DRAWN = """jupyterapp.shell.currentWidget.content.widgets.every(cell => !cell.outputArea
+    || cell.outputArea.widgets.length == cell.model.outputs.length
+    && !cell.outputArea.node.textContent.includes('Loading widget'))
+  && [...document.querySelectorAll('.mcbook-explorer')].every(box =>
+    box.querySelector('.mcbook-picture')?.naturalWidth && box.querySelector('.noUi-handle'))"""
+
+
 def open_notebook(page, url):
     page.goto(url)
-    page.wait_for_function(
-        "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
-    )
+    page.wait_for_function(_IDLE)
     page.evaluate("jupyterapp.shell.collapseLeft()")
+
+
+def switch_to(page, name):
+    """Closes the open notebook unsaved, ends its kernel, and opens another without a page load."""
+    page.evaluate(
+        """async path => {
+          const old = jupyterapp.shell.currentWidget;
+          await old.sessionContext.shutdown();
+          old.dispose();
+          await jupyterapp.commands.execute('docmanager:open', {path});
+        }""",
+        name,
+    )
+    page.wait_for_function(f"{_IDLE} && jupyterapp.shell.currentWidget.context.path == {name!r}")
 
 
 def run_all(page):
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
-    page.wait_for_function(
-        """[...document.querySelectorAll('.mcbook-picture')].every(image => image.naturalWidth)
-        && !document.querySelector('.jp-OutputArea')?.innerText.includes('Loading widget')"""
-    )
+    page.wait_for_function(f"{_IDLE} && {_DRAWN}")
 
 
 def nudge(page, explorer):
@@ -123,24 +171,5 @@ def nudge(page, explorer):
     at_top = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax")
     handle.press("ArrowLeft" if at_top else "ArrowRight")
     page.wait_for_function(
-        "([image, old]) => image.src != old && image.complete",
-        arg=[picture, before],
-        timeout=20_000,
+        "([image, old]) => image.src != old && image.complete", arg=[picture, before]
     )
-
-
-@contextmanager
-def presenter(folder, *arguments):
-    """Gives the address of `mcbook present`, run in this folder."""
-    port = free_port()
-    command = [
-        sys.executable,
-        "-m",
-        "mcbook",
-        "present",
-        *arguments,
-        "--no-browser",
-        f"--port={port}",
-    ]
-    with serving(command, f"http://127.0.0.1:{port}/api/kernels/none", cwd=folder):
-        yield f"http://127.0.0.1:{port}/"

@@ -6,6 +6,7 @@ import pytest
 
 from mcbook.course._files import CourseError
 from mcbook.course._twins import content, refresh, twin_of
+from mcbook.course._web_pages import web_page
 
 
 @pytest.fixture
@@ -42,6 +43,24 @@ def test_edits_to_both_or_a_failing_cell_lose_nothing(path):
         with pytest.raises(CourseError, match=cause):
             refresh(path, prefer)
         assert (path.read_bytes(), twin_of(path).read_bytes()) == before
+
+
+def test_a_pasted_image_outlives_edits_to_either_or_its_loss_is_told(path, capsys):
+    image = {"my dot.png": {"image/png": "AAAA"}}
+    notebook = nbformat.read(path, 4)
+    notebook.cells[0].update(source="# Toy\n\n![dot](attachment:my%20dot.png)", attachments=image)
+    nbformat.write(notebook, path)
+    for old, new in [("", ""), ("# Toy", "# A toy")]:
+        edit(twin_of(path), old, new)
+        refresh(path)
+        assert nbformat.read(path, 4).cells[0].attachments == image
+    assert "](data:image/png;base64,AAAA)" in web_page(path, path.parent).cells[0].source
+    edit(twin_of(path), "my%20dot", "other")
+    with pytest.raises(CourseError, match="no pasted image named other"):
+        refresh(path)
+    edit(twin_of(path), "![dot](attachment:other.png)", "")
+    refresh(path)
+    assert "my dot.png" in capsys.readouterr().err
 
 
 def test_a_slow_run_stores_no_progress_bar(path):

@@ -9,11 +9,18 @@ from notebook_cells import NAMES, path_of, tagged
 
 import mcbook as mc
 from mcbook.course._cli import main
-from mcbook.course._copies import RECORD, deliver
+from mcbook.course._copies import opened
 from mcbook.course._files import CourseError, notebooks_folder
+from mcbook.course._record import RECORD
 
 OLD = {"a.ipynb": b"a1", "b.ipynb": b"b1"}
 NEW = {"a.ipynb": b"a2", "b.ipynb": b"b2"}
+
+
+def deliver(files, folder):
+    with opened(folder) as copy:
+        copy.deliver(files)
+    return copy.report()
 
 
 @pytest.fixture

@@ -5,19 +5,26 @@ import os
 import sys
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from mcbook import __version__
-from mcbook.course._copies import deliver
-from mcbook.course._files import CourseError, chapters
+from mcbook.course._copies import FORMER, Copy, Unwritable, opened
+from mcbook.course._files import CourseError, as_typed, chapters
+from mcbook.course._record import RECORD
+from mcbook.course._updates import update, waiting
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = _parser()
-    arguments, arguments_left = parser.parse_known_args(argv)
-    if arguments_left and arguments.run not in (_lab, _present):
-        parser.error(f"unrecognised arguments: {' '.join(arguments_left)}")
+    words = list(sys.argv[1:] if argv is None else argv)
+    if words[:1] in (["lab"], ["present"]):
+        words = _with_values_attached(words)
+    arguments, arguments_left = parser.parse_known_args(words)
+    is_server = arguments.run in (_lab, _present)
+    if strays := [word for word in arguments_left if not (is_server and word.startswith("-"))]:
+        parser.error(f"unrecognised arguments: {' '.join(strays)}")
     arguments.passed_on = arguments_left
     try:
         arguments.run(arguments)
@@ -41,7 +48,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="mcbook", description="The Monte Carlo workbook.")
     parser.add_argument("--version", action="version", version=f"mcbook {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    folder: dict[str, Any] = {"metavar": "DIR", "type": lambda text: Path(text).expanduser()}
+    folder: dict[str, Any] = {"metavar": "DIR", "type": _folder}
     chapter: dict[str, Any] = {"metavar": "CHAPTER", "help": "a number or part of a name"}
 
     def command(run: Any) -> argparse.ArgumentParser:
@@ -49,23 +56,60 @@ def _parser() -> argparse.ArgumentParser:
         sub.set_defaults(run=run)
         return sub
 
-    home = os.environ.get("MCBOOK_HOME", "my-notebooks")
-    lab, present = command(_lab), command(_present)
-    lab.add_argument("folder", nargs="?", default=home, help="default: my-notebooks", **folder)
+    lab, updating, present = command(_lab), command(_update), command(_present)
+    for sub in (lab, updating):
+        usual = "default: the working copy that you are in, or else my-notebooks"
+        sub.add_argument("folder", nargs="?", default=_usual_folder(), help=usual, **folder)
     present.add_argument("chapter", nargs="?", **chapter)
     for server in (lab, present):
         server.add_argument("--port", type=_port, help="the first port to try")
         server.add_argument("--no-browser", action="store_true", help="only print the address")
-        server.epilog = "Other options, written as --name=value, go to the server."
-    command(_init).add_argument("folder", **folder)
+        server.epilog = "Other options go to the server. --debug shows its whole log."
+    init = command(_init)
+    init.add_argument("folder", **folder)
     command(_site).add_argument("folder", **folder)
     export, refresh = command(_export), command(_refresh)
     export.add_argument("folder", **folder)
     export.add_argument("chapters", nargs="*", **chapter)
-    export.add_argument("--no-solutions", action="store_true", help="keep hints, drop solutions")
+    for sub in (init, export):
+        sub.add_argument("--no-solutions", action="store_true", help="keep hints, drop solutions")
     refresh.add_argument("chapters", nargs="*", **chapter)
     refresh.add_argument("--prefer", choices=["text", "notebook"], help="if both were edited")
     return parser
+
+
+def _with_values_attached(words: list[str]) -> list[str]:
+    """Joins --browser and firefox, lest firefox be taken for our own argument."""
+    from mcbook.course._servers import takes_a_value
+
+    joined = words[:1]
+    for word in words[1:]:
+        option = joined[-1]
+        is_ours = any(ours.startswith(option) for ours in ("--no-browser", "--help", "--port"))
+        is_open = option.startswith("--") and "=" not in option and not is_ours
+        if is_open and not word.startswith("-") and takes_a_value(words[0], option):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def _folder(text: str) -> Path:
+    path = Path(text).expanduser()
+    if (text.isdigit() and len(text) <= 2 and not path.is_dir()) or path.suffix == ".ipynb":
+        raise argparse.ArgumentTypeError(
+            f"{text} looks like a chapter, and a folder belongs here, as in: "
+            f"{as_typed('export week3 4 5')}. For a folder with a number as its name, write ./4"
+        )
+    return path
+
+
+def _usual_folder() -> Path:
+    if home := os.environ.get("MCBOOK_HOME"):
+        return Path(home).expanduser()
+    here = Path.cwd()
+    places = [here, Path("my-notebooks"), *here.parents]
+    return next((p for p in places if os.path.exists(p / RECORD)), Path("my-notebooks"))
 
 
 def _port(text: str) -> int:
@@ -80,19 +124,64 @@ def _server_options(arguments: argparse.Namespace) -> list[str]:
 
 
 def _lab(arguments: argparse.Namespace) -> None:
-    """make or update your working copy, and open it in JupyterLab"""
+    """open your working copy in JupyterLab, making it first if need be"""
     from mcbook.course._servers import lab
 
-    first = chapters()[0].name
-    is_new = not os.path.exists(arguments.folder / first)
-    _init(arguments)
-    lab(arguments.folder, first if is_new else None, _server_options(arguments))
+    folder, first = arguments.folder, chapters()[0].name
+    is_new = not os.path.exists(folder / first)
+    try:
+        _prepare_for_lab(folder)
+    except Unwritable as error:
+        if is_new:
+            raise
+        print(f"mcbook: {error}", file=sys.stderr)
+    lab(folder, first if is_new else None, _server_options(arguments))
+
+
+def _prepare_for_lab(folder: Path) -> None:
+    with opened(folder) as copy:
+        pending = waiting(copy, copy.receive(copy.course()))
+    if copy.news or copy.skipped:
+        print(*copy.report(), sep="\n", flush=True)
+    if not pending:
+        return
+    numbers = ", ".join(str(int(chapter.name[:2])) for chapter in pending)
+    print(
+        f"An update is waiting for chapter{'s' * (len(pending) > 1)} {numbers}. It keeps your "
+        f"answers, and first saves each file as it is in {folder / FORMER}.",
+        flush=True,
+    )
+    if _agrees("Update now? [Y/n] "):
+        print(*update(folder).report(), sep="\n", flush=True)
+    else:
+        print(f"To take it, run: {copy.update_command}", flush=True)
+
+
+def _agrees(question: str) -> bool:
+    """False where there is no terminal to ask on."""
+    with suppress(EOFError):
+        if sys.stdin and sys.stdin.isatty() and sys.stdout.isatty():
+            return input(question).strip().lower() in ("", "y", "yes")
+    return False
+
+
+def _update(arguments: argparse.Namespace) -> None:
+    """merge the latest chapters into a working copy, keeping your answers"""
+    _finish(update(arguments.folder))
 
 
 def _init(arguments: argparse.Namespace) -> None:
-    """make or update a working copy, never overwriting a file that you changed"""
-    files = {path.name: path.read_bytes() for path in chapters() if path.exists()}
-    print(*deliver(files, arguments.folder), sep="\n", flush=True)
+    """make a working copy, or freshen one, never touching a file that you changed"""
+    with opened(arguments.folder) as copy:
+        copy.deliver(copy.course(solutions=False if arguments.no_solutions else None))
+    _finish(copy)
+
+
+def _finish(copy: Copy) -> None:
+    if copy.news or not copy.skipped:
+        print(*copy.news or copy.report(), sep="\n", flush=True)
+    if copy.skipped:
+        raise CourseError("\n".join(copy.skipped.values()))
 
 
 def _present(arguments: argparse.Namespace) -> None:
@@ -113,10 +202,10 @@ def _site(arguments: argparse.Namespace) -> None:
 
 def _export(arguments: argparse.Namespace) -> None:
     """write notebooks to hand out"""
-    from mcbook.course._handouts import handouts
-
-    files = handouts(chapters(arguments.chapters), solutions=not arguments.no_solutions)
-    print(*deliver(files, arguments.folder), sep="\n")
+    paths = chapters(arguments.chapters)
+    with opened(arguments.folder) as copy:
+        copy.deliver(copy.course(paths, solutions=not arguments.no_solutions))
+    _finish(copy)
 
 
 def _refresh(arguments: argparse.Namespace) -> None:

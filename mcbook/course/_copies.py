@@ -1,91 +1,160 @@
-"""Putting chapters into a reader's folder without ever losing the reader's work."""
+"""Putting chapters into a reader's folder without ever touching a file that the reader changed."""
 
 import hashlib
 import itertools
-import json
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from mcbook.course._files import PARTIAL, CourseError, notebooks_folder, write_atomically
+from mcbook.course._cells import is_folded, parse
+from mcbook.course._files import (
+    PARTIAL,
+    CourseError,
+    as_typed,
+    chapters,
+    locked,
+    notebooks_folder,
+    reason,
+    write_atomically,
+)
+from mcbook.course._handouts import handout
+from mcbook.course._record import Record
 
-# {"format": 1, "written": {file name: SHA-256 of what we wrote}, "offered": {chapter: SHA-256}}
-RECORD = ".mcbook.json"
-_FORMAT = 1
+FORMER = "before-update"  # the folder for files as they were before a merge
 
 
-def deliver(files: dict[str, bytes], folder: Path) -> list[str]:
-    """Write the files that are missing or untouched, and say what was done.
+class Unwritable(CourseError):
+    """The folder may still be read."""
 
-    A file counts as untouched only if it is, byte for byte, what was last written there.
-    """
+
+@contextmanager
+def opened(folder: Path) -> Iterator["Copy"]:
+    """The working copy in this folder, which no other mcbook writes to until the block ends."""
     if folder.resolve() == notebooks_folder().resolve():
         raise CourseError(f"{folder} holds the course's own notebooks. Choose another folder.")
     try:
-        return _Folder(folder).receive(files)
+        folder.mkdir(parents=True, exist_ok=True)
+        with locked(folder) as alone:
+            yield Copy(folder)
+            for place in (folder, folder / FORMER) if alone else ():
+                for leftover in place.glob(f".*{PARTIAL}"):
+                    leftover.unlink(missing_ok=True)
     except OSError as error:
-        raise CourseError(
-            f"Could not write to {folder}: {error.strerror or error}. None of your work was "
-            "changed. Name a folder that you may write to."
+        raise Unwritable(
+            f"Could not write to {folder}: {reason(error)}. None of your work was lost. "
+            "Name a folder that you may write to."
         ) from None
 
 
-class _Folder:
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self.written: dict[str, str] = {}
-        self.offered: dict[str, str] = {}
-        try:
-            record = json.loads((path / RECORD).read_bytes())
-            if record["format"] > _FORMAT:
-                raise CourseError(f"{path} was made by a newer mcbook. Update this one first.")
-            self.written, self.offered = dict(record["written"]), dict(record["offered"])
-        except (FileNotFoundError, ValueError, KeyError, TypeError):
-            pass  # with no record, every file that differs is taken for the reader's own
+class Copy:
+    """A working copy. A file is untouched only if it is, byte for byte, what was written there."""
 
-    def receive(self, files: dict[str, bytes]) -> list[str]:
-        added, news = 0, []
+    def __init__(self, path: Path) -> None:
+        self.path, self.record = path, Record(path)
+        self.news: list[str] = []
+        self.skipped: dict[str, str] = {}  # chapter: why
+
+    def report(self) -> list[str]:
+        return [*self.news, *self.skipped.values()] or [f"{self.path} is up to date."]
+
+    def skip(self, path: Path, error: Exception, *, cure: str = "") -> None:
+        self.skipped[path.name] = (
+            f"Could not read {path}, so it was skipped: {reason(error)}.{cure}"
+        )
+
+    def course(
+        self, paths: Sequence[Path] = (), *, solutions: bool | None = None
+    ) -> dict[str, bytes]:
+        """These chapters, or all. Each has solutions as it had before, unless that is given."""
+        names = {path.name for path in paths}
+        beside = names if names and names != {path.name for path in chapters()} else None
+        had = {path.name: self._has_solutions(path.name) for path in chapters()}
+        usual = list(had.values()).count(True) >= list(had.values()).count(False)
+        files = {}
+        for path in filter(Path.exists, paths or chapters()):  # a new twin has no notebook yet
+            wanted = next(s for s in (solutions, had[path.name], usual) if s is not None)
+            try:
+                files[path.name] = handout(path.read_bytes(), solutions=wanted, beside=beside)
+                self.record.solutions[path.name] = wanted
+            except (OSError, ValueError) as error:
+                self.skip(path, error)
+        return files
+
+    def receive(self, files: dict[str, bytes]) -> dict[str, bytes]:
+        """Writes the files that are missing or untouched, and returns the others."""
         for name, data in files.items():
-            before, latest = (dict(self.written), dict(self.offered)), _digest(data)
-            found = self._found(name)
-            if found == latest:
-                self.written[name] = latest
-            elif found is None:
-                self._write(name, data)
-                added += 1
-            elif found == self.written.get(name):
-                self._write(name, data)
-                news.append(f"Updated {name}.")
-            elif self.offered.get(name) != latest:
-                beside = self._write_beside(name, data)
-                news.append(f"You changed {name}, so it is kept. The new version is {beside}.")
-            self.offered[name] = latest
-            if before != (self.written, self.offered):
-                record = {"format": _FORMAT, "written": self.written, "offered": self.offered}
-                write_atomically(self.path / RECORD, json.dumps(record, indent=1).encode())
-        for leftover in self.path.glob(f".*{PARTIAL}"):
-            leftover.unlink(missing_ok=True)
+            self.record.remember(name, data)
+        self.record.save()  # first, so that no file is ever ahead of the record
+        added, changed = 0, {}
+        for name, data in files.items():
+            try:
+                found = self._found(name)
+            except OSError as error:
+                self.skip(self.path / name, error)
+                continue
+            if found not in (None, sha256(data), self.record.written.get(name)):
+                changed[name] = data
+                continue
+            if found != sha256(data):
+                write_atomically(self.path / name, data)
+                added += found is None
+                self.news += [f"Updated {name}."] if found else []
+            self.record.written[name] = sha256(data)
+            self.settle(name, data)
+        self.record.save()
         if added:
-            news.insert(0, f"Copied {added} chapter{'s' * (added > 1)} to {self.path}.")
-        return news or [f"{self.path} is up to date."]
+            self.news.insert(0, f"Copied {added} chapter{'s' * (added > 1)} to {self.path}.")
+        return changed
+
+    def settle(self, name: str, data: bytes) -> None:
+        """Records that this chapter now stands on this version."""
+        self.record.offered[name] = sha256(data)
+        self.record.remember(name, data, as_base=True)
+
+    def deliver(self, files: dict[str, bytes]) -> None:
+        """As `receive`, but a new version of a changed file goes beside it."""
+        changed = self.receive(files)
+        fresh = {
+            n: data for n, data in changed.items() if self.record.offered.get(n) != sha256(data)
+        }
+        for name, data in fresh.items():
+            stem = Path(name).stem
+            names = (f"{stem}.new{i if i > 1 else ''}.ipynb" for i in itertools.count(1))
+            free = next(n for n in names if self.is_spare(n, data))
+            write_atomically(self.path / free, data)
+            self.record.written[free] = self.record.offered[name] = sha256(data)
+            self.record.save()
+            self.news.append(f"You changed {name}, so it is kept. The new version is {free}.")
+        if fresh:
+            self.news.append(f"To merge the two, with your answers, run: {self.update_command}")
+
+    def is_spare(self, name: str, data: bytes) -> bool:
+        """Whether this name holds nothing of the reader's."""
+        with suppress(OSError):
+            return self._found(name) in (None, sha256(data), self.record.written.get(name))
+        return False
+
+    @property
+    def update_command(self) -> str:
+        is_plain = re.fullmatch(r"[\w./\\:-]+", str(self.path))
+        return as_typed(f"update {self.path}" if is_plain else f'update "{self.path}"')
 
     def _found(self, name: str) -> str | None:
         path = self.path / name
         if path.is_symlink() or path.is_dir():
             return "the reader's own"
-        return _digest(path.read_bytes()) if path.exists() else None
+        return sha256(path.read_bytes()) if path.exists() else None
 
-    def _write(self, name: str, data: bytes) -> None:
-        write_atomically(self.path / name, data)
-        self.written[name] = _digest(data)
-
-    def _write_beside(self, name: str, data: bytes) -> str:
-        stem, suffix = Path(name).stem, Path(name).suffix
-        names = (f"{stem}.new{i if i > 1 else ''}{suffix}" for i in itertools.count(1))
-        free = next(
-            n for n in names if self._found(n) in (None, _digest(data), self.written.get(n))
-        )
-        self._write(free, data)
-        return free
+    def _has_solutions(self, name: str) -> bool | None:
+        if name in self.record.solutions:
+            return self.record.solutions[name]
+        with suppress(OSError, ValueError):  # the first release did not record it
+            cells = parse((self.path / name).read_bytes())["cells"]
+            if any(is_folded(cell, "hint") for cell in cells):
+                return any(is_folded(cell, "solution") for cell in cells)
+        return None
 
 
-def _digest(data: bytes) -> str:
+def sha256(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()

@@ -1,9 +1,15 @@
 """Finding the chapters, and writing files safely."""
 
+import errno
+import hashlib
 import json
 import os
+import shutil
+import sys
+import tempfile
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 PARTIAL = ".mcbook-partial"
@@ -12,6 +18,15 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 
 class CourseError(Exception):
     """A failure that the user can mend, shown with no traceback."""
+
+
+def reason(error: Exception) -> str:
+    return getattr(error, "strerror", None) or str(error)
+
+
+def as_typed(command: str) -> str:
+    """A command of ours, as this user would type it. start.py says how it was called."""
+    return f"{os.environ.get('MCBOOK_COMMAND', 'mcbook')} {command}"
 
 
 def notebooks_folder() -> Path:
@@ -44,8 +59,11 @@ def _match(word: str, names: list[str]) -> str:
     return found[0]
 
 
-def write_atomically(path: Path, data: bytes) -> None:
-    """An interruption leaves the old file or the new one, and never a part."""
+def write_atomically(path: Path, data: bytes, *, unless_changed: bytes | None = None) -> bool:
+    """An interruption leaves the old file or the new one, and never a part.
+
+    Given `unless_changed`, the file is replaced only if it still holds that.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{uuid.uuid4().hex}{PARTIAL}")
     try:
@@ -53,6 +71,48 @@ def write_atomically(path: Path, data: bytes) -> None:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
+        with suppress(OSError):  # a private file stays private
+            shutil.copymode(path, partial)
+        if unless_changed is not None and path.read_bytes() != unless_changed:
+            return False
         partial.replace(path)
+        return True
     finally:
         partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[bool]:
+    """Waits for any other mcbook to leave the folder. Gives False on a drive that cannot lock.
+
+    The system lets go when the process ends, however it ends.
+    """
+    with ExitStack() as held:
+        try:
+            _lock(folder, held)
+            alone = True
+        except OSError:
+            alone = False
+        yield alone
+
+
+def _lock(folder: Path, held: ExitStack) -> None:
+    if sys.platform == "win32":  # which cannot lock a folder
+        import msvcrt
+
+        key = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:16]
+        path = Path(tempfile.gettempdir(), f"mcbook-{key}.lock")
+        handle = os.open(path, os.O_RDWR | os.O_CREAT)
+        held.callback(os.close, handle)
+        while True:
+            try:
+                return msvcrt.locking(handle, msvcrt.LK_LOCK, 1)
+            except OSError as error:
+                if error.errno != errno.EDEADLOCK:  # it gives up after ten seconds
+                    raise
+    else:
+        import fcntl
+
+        handle = os.open(folder, os.O_RDONLY)
+        held.callback(os.close, handle)
+        fcntl.flock(handle, fcntl.LOCK_EX)

@@ -1,14 +1,15 @@
 """Keeping each notebook, its outputs and its Markdown twin in step."""
 
-import hashlib
-import json
 import os
 import sys
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import nbformat
 
+from mcbook.course._cells import ATTACHED
+from mcbook.course._editions import cell_id, digest
 from mcbook.course._files import CourseError, write_atomically
 
 _FORMAT = "md:myst"
@@ -44,12 +45,13 @@ def refresh(path: Path, prefer: str | None = None) -> None:
         "notebook_metadata_filter": "-jupytext.text_representation.jupytext_version"
     }
     text = jupytext.writes(notebook, fmt=_FORMAT)
+    _keep_pasted_images(notebook, path)
     _run(notebook, path)
     notebook.metadata = nbformat.from_dict(
         {
             "kernelspec": _KERNEL,
             "language_info": {"name": "python", "pygments_lexer": "ipython3"},
-            "mcbook": {"content": _digest(cells)},
+            "mcbook": {"content": digest(cells)},
         }
     )
     write_atomically(twin_of(path), text.encode())
@@ -64,9 +66,9 @@ def _edited(path: Path, prefer: str | None) -> Content:
         return content(path)
     last = nbformat.read(path, 4).metadata.get("mcbook", {}).get("content")
     from_text, from_notebook = content(twin), content(path)
-    if from_text == from_notebook or _digest(from_notebook) == last:
+    if from_text == from_notebook or digest(from_notebook) == last:
         return from_text
-    if _digest(from_text) == last:
+    if digest(from_text) == last:
         return from_notebook
     raise CourseError(
         f"{path.name} and its twin {twin.name} were both edited, so neither was touched. "
@@ -74,20 +76,37 @@ def _edited(path: Path, prefer: str | None) -> Content:
     )
 
 
-def _digest(data: Any) -> str:
-    return hashlib.sha256(json.dumps(data).encode()).hexdigest()[:16]
-
-
 def _notebook(cells: Content) -> Any:
     notebook = nbformat.v4.new_notebook(metadata={"kernelspec": _KERNEL})
     for kind, source, tags in cells:
         cell = getattr(nbformat.v4, f"new_{kind}_cell")(source)
         # Ids follow the content, so that a refresh changes nothing that was not edited.
-        cell.id = _digest([source, sum(other.source == source for other in notebook.cells)])
+        cell.id = cell_id(source, sum(other.source == source for other in notebook.cells))
         if tags:
             cell.metadata.tags = tags
         notebook.cells.append(cell)
     return notebook
+
+
+def _keep_pasted_images(notebook: Any, path: Path) -> None:
+    """They live in the notebook alone. The twin holds only their names."""
+    before = nbformat.read(path, 4).cells if path.exists() else []
+    pasted = [(c, *image) for c in before for image in c.get("attachments", {}).items()]
+    for cell in (cell for cell in notebook.cells if cell.cell_type == "markdown"):
+        for name in map(unquote, ATTACHED.findall(cell.source)):
+            named = [(old.source.strip(), image) for old, key, image in pasted if key == name]
+            found = [image for source, image in named if source == cell.source]
+            found = found or [image for _, image in named]
+            if not found or any(image != found[0] for image in found):
+                raise CourseError(
+                    f"{path.name} has {'several pasted images' if found else 'no pasted image'} "
+                    f"named {name}, so nothing was written. Paste the image into the notebook, "
+                    "and edit that cell there."
+                )
+            cell.setdefault("attachments", {})[name] = found[0]
+    kept = [image for cell in notebook.cells for image in cell.get("attachments", {}).values()]
+    for name in (name for _, name, image in pasted if image not in kept):
+        print(f"{path.name}: no cell shows the pasted image {name}, so it goes.", file=sys.stderr)
 
 
 def _run(notebook: Any, path: Path) -> None:

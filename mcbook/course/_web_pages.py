@@ -5,10 +5,12 @@ import re
 from html import escape
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import nbformat
 import numpy as np
 
+from mcbook.course._cells import ATTACHED
 from mcbook.explore import _designs
 from mcbook.explore._design import Design
 from mcbook.explore._readout import as_text
@@ -24,6 +26,7 @@ def web_page(path: Path, site: Path) -> Any:
     sources = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
     for i, cell in enumerate(notebook.cells):
         if cell.cell_type != "code":
+            _inline_pasted_images(cell)
             continue
         if call := _explorer_call(cell.source, sources):
             html = _slider(*call, site, f"frames/{path.stem}/{i}", download)
@@ -38,6 +41,15 @@ def web_page(path: Path, site: Path) -> Any:
     link = f"{download}Download this chapter</a> to run its code and check your answers."
     notebook.cells[0].source = f'{title}\n\n<p class="mcbook-download">{link}</p>\n{rest}'
     return notebook
+
+
+def _inline_pasted_images(cell: Any) -> None:
+    def as_data(found: re.Match[str]) -> str:
+        kind, data = next(iter(cell.attachments[unquote(found[1])].items()))
+        return f"data:{kind};base64,{''.join(data.split())}"
+
+    if cell.get("attachments"):
+        cell.source = ATTACHED.sub(as_data, cell.source)
 
 
 def _explorer_call(source: str, sources: list[str]) -> tuple[Design, dict[str, Any]] | None:

@@ -7,19 +7,23 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from IPython.display import display
 
 from mcbook._arguments import Seed, generator, whole_number
+from mcbook.explore._asleep import asleep_html
 from mcbook.explore._canvas import WIDTH, Canvas
 from mcbook.explore._panel import Panel
 from mcbook.explore._playback import Playback
 from mcbook.explore._readout import as_text
-from mcbook.explore._reruns import close_on_rerun
+from mcbook.explore._reruns import close_on_rerun, running_cell
 from mcbook.explore._sample import Sample
 from mcbook.explore._view import View
 from mcbook.explore.style import _DRAWING, _styled
 
 if TYPE_CHECKING:
     from mcbook.explore._design import Design
+
+_SHOWN_WIDTH = round(100 * WIDTH)
 
 
 class Explorer:
@@ -210,7 +214,16 @@ class Explorer:
         bundle = {"image/png": self._stored_png(), "text/plain": repr(self)}
         if self._view.box.comm is not None:  # it is None once closed
             bundle = self._view.box._repr_mimebundle_() | bundle
-        return bundle, {"image/png": {"alt": self._design.alt, "width": round(100 * WIDTH)}}
+        return bundle, {"image/png": {"alt": self._design.alt, "width": _SHOWN_WIDTH}}
+
+    def _ipython_display_(self) -> None:
+        """On a notebook's page, adds the output that stands in once the kernel has gone."""
+        if running_cell() is None:
+            raise NotImplementedError  # IPython then goes on to _repr_mimebundle_
+        bundle, metadata = self._repr_mimebundle_()
+        display(bundle, metadata=metadata, raw=True)
+        stand_in = asleep_html(bundle["image/png"], self._design.alt, _SHOWN_WIDTH)
+        display({"text/html": stand_in}, raw=True)
 
 
 def _quietly(act: Callable[..., None], *arguments: Any) -> None:

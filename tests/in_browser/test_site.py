@@ -5,14 +5,16 @@ from browser import chromium
 from notebook_cells import NAMES, path_of, tagged
 
 import mcbook as mc
-from mcbook.course import _site
+from mcbook.course import _site, _web_pages
 from mcbook.course._cli import main
 
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("site") / "édition web"
-    assert main(["site", str(folder)]) == 0
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_web_pages, "_MOST_FRAMES", 4)  # with the presets; the rest are only slower
+        assert main(["site", str(folder)]) == 0
     return folder
 
 
@@ -48,9 +50,8 @@ def test_a_warning_fails_the_build(tmp_path, monkeypatch, capfd):
     assert not (tmp_path / "index.html").exists()
 
 
-@pytest.mark.parametrize("width", [1280, 375])
-def test_it_reads_and_slides_in_a_browser_with_no_network(has_browser, site, width):
-    with chromium(width, 800) as page:
+def test_it_reads_and_slides_in_a_browser_with_no_network(has_browser, site):
+    with chromium() as page:
         fetched = []
         page.on(
             "request", lambda request: "/frames/" in request.url and fetched.append(request.url)
@@ -61,13 +62,15 @@ def test_it_reads_and_slides_in_a_browser_with_no_network(has_browser, site, wid
             page.wait_for_function("window.MathJax?.startup?.promise?.then(() => true)")
             assert page.locator("mjx-container").count() == page.locator(".math").count() > 10
             assert page.locator("mjx-merror").count() == 0
-            assert page.evaluate("document.documentElement.scrollWidth") <= width, chapter
             boxes = page.locator(".mcbook-frames").all()
             assert len(fetched) <= len(boxes)
-            for box in boxes:
-                before, slider = box.locator("img").get_attribute("src"), box.locator("input")
-                slider.press("End" if slider.input_value() == "0" else "Home")
-                box.locator(f"img:not([src='{before}'])").wait_for(timeout=20_000)
+            for width in sorted([1280, 375], key=lambda w: w != page.viewport_size["width"]):
+                page.set_viewport_size({"width": width, "height": 800})
+                page.wait_for_function("w => document.documentElement.scrollWidth <= w", arg=width)
+                for box in boxes:
+                    before, slider = box.locator("img").get_attribute("src"), box.locator("input")
+                    slider.press("End" if slider.input_value() == "0" else "Home")
+                    box.locator(f"img:not([src='{before}'])").wait_for()
         page.goto((site / "search.html").as_uri() + "?q=tilting")
         page.locator("#search-results a", has_text="Tail probabilities").first.wait_for()
         assert page.refused == []

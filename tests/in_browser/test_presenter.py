@@ -1,7 +1,9 @@
-import time
+import sys
+import urllib.request
 
+import psutil
 import pytest
-from browser import chromium, nudge, presenter
+from browser import chromium, free_port, mcbook_server, nudge, status, wait_until
 from PIL import Image
 
 import mcbook as mc
@@ -16,13 +18,6 @@ OVERFLOWING = """() => [...document.querySelectorAll(
   return box.left < 0 || box.right > innerWidth || box.bottom > innerHeight
     || e.scrollWidth > e.clientWidth + 1 || inner?.getBoundingClientRect().bottom > box.bottom + 1
 }).map(e => e.innerText)"""
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 @pytest.mark.parametrize("name", CATALOGUE)
@@ -76,8 +71,11 @@ def test_saving_never_overwrites_and_a_failure_is_told(tmp_path):
 @pytest.fixture(scope="module")
 def shown(has_browser, tmp_path_factory):
     folder = tmp_path_factory.mktemp("talk")
-    with presenter(folder, "10") as url, chromium(1280, 720) as page:
-        yield folder, url, page
+    with (
+        mcbook_server("present", 10, "--no-browser", "--port", free_port(), cwd=folder) as server,
+        chromium(1280, 720) as page,
+    ):
+        yield folder, server.url, page
 
 
 def showing(page, name):
@@ -101,7 +99,7 @@ def test_it_works_from_the_keyboard_with_no_network(shown):
     ]:
         for key in keys:
             page.keyboard.press(key)
-        notice.get_by_text(words).wait_for(timeout=20_000)
+        notice.get_by_text(words).wait_for()
     assert (folder / "tilt-1.png").exists()
     for opacity in "01":
         page.keyboard.press("b")
@@ -111,8 +109,11 @@ def test_it_works_from_the_keyboard_with_no_network(shown):
     for name in ("tail_rate", "tail_race"):
         page.keyboard.press("PageDown")
         showing(page, name)
+    notice.get_by_text("n=10000)").wait_for()
+    page.keyboard.press("s")
+    notice.get_by_text("n=20)").wait_for()
     page.keyboard.press("p")
-    notice.get_by_text("n=100)").wait_for(timeout=20_000)
+    notice.get_by_text("n=10000)").wait_for()  # where it stops: a busy page may skip the rest
     assert page.locator(".jp-InputArea-editor:visible").count() == 0
     assert page.refused == []
 
@@ -122,13 +123,15 @@ def test_every_explorer_fits_the_screen_and_moves(shown):
     page.goto(url)
     names = list(CATALOGUE)
     first, faults = names.index("tilt"), {}
+    screens = [(1920, 1080), (1280, 720)]
     for name in names[first:] + names[:first]:
         showing(page, name)
         nudge(page, page.locator(".mcbook-explorer"))
-        for width, height in [(1920, 1080), (1280, 720)]:
+        screens.reverse()  # one change of size for each explorer
+        for width, height in screens:
             page.set_viewport_size({"width": width, "height": height})
             filled = "h => document.querySelector('.mcbook-presenter').offsetHeight == h"
-            page.wait_for_function(filled, arg=height, timeout=20_000)
+            page.wait_for_function(filled, arg=height)
             assert page.locator(".mcbook-picture").bounding_box()["height"] > 0.6 * height
             if overflowing := page.evaluate(OVERFLOWING):
                 faults[name] = overflowing
@@ -136,3 +139,30 @@ def test_every_explorer_fits_the_screen_and_moves(shown):
         assert CATALOGUE[name].question in asked
         page.keyboard.press("PageDown")
     assert faults == {}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in browser is a shell script")
+def test_only_its_token_opens_it_and_a_kernel_that_nobody_watches_ends(tmp_path):
+    opener, opened = tmp_path / "browser", tmp_path / "opened"
+    opener.write_text(f'#!/bin/sh\necho "$1" > "{opened}"\n')
+    opener.chmod(0o755)
+    options = [f"--MappingKernelManager.cull_{name}=2" for name in ("idle_timeout", "interval")]
+    options.append(f"--port={free_port()}")
+    with mcbook_server("present", *options, environment={"BROWSER": str(opener)}) as server:
+
+        def kernels():
+            children = psutil.Process(server.pid).children()
+            return [child for child in children if "ipykernel" in str(child.as_dict(["cmdline"]))]
+
+        page = wait_until(lambda: opened.exists() and opened.read_text().strip())
+        with urllib.request.urlopen(page) as redirect:
+            assert server.url in redirect.read().decode()
+        base = server.url.partition("?")[0]
+        for stranger in (base, f"{base}?token=guess"):
+            with urllib.request.urlopen(stranger) as answer:
+                assert "/login" in answer.url
+        assert status(f"{base}api/kernels/{'-'.join('00000')}") == 403
+        assert kernels() == []
+        with urllib.request.urlopen(server.url):
+            wait_until(kernels)
+            wait_until(lambda: not kernels())
