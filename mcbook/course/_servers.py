@@ -19,7 +19,7 @@ import nbformat
 from mcbook.course._files import notebooks_folder
 
 # Warnings that a healthy server gives, and that a reader can do nothing about.
-_ROUTINE = ("To access the server", "is not trusted", "Culling '")
+_ROUTINE = ("To access the server", "is not trusted", "Culling '", "websocket_ping_timeout")
 _UNWATCHED_SECONDS = 60  # long enough for a slow machine to load the page
 
 
