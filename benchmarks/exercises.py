@@ -5,7 +5,7 @@ import time
 
 import mcbook as mc
 from benchmarks.report import report
-from mcbook.exercises._check import catalogue
+from mcbook.exercises._exercise import catalogue
 from tests.notebook_cells import solution
 
 

@@ -3,27 +3,30 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from mcbook._adaptation import adapt, cross_entropy
-from mcbook._antithetic import antithetic
-from mcbook._averages import estimate, monte_carlo
-from mcbook._controls import control_variates
-from mcbook._diagnostics import autocorrelation, chain_ess, r_hat
-from mcbook._distributions import Density
-from mcbook._envelopes import envelope_constant
-from mcbook._estimate import Estimate
-from mcbook._even_points import quasi_monte_carlo, stratified
-from mcbook._importance import importance, snis
-from mcbook._lcg import LCG
-from mcbook._metropolis import metropolis
-from mcbook._mixtures import Mixture
-from mcbook._particles import bootstrap_filter, resample
-from mcbook._planning import draws_needed, half_width
-from mcbook._rejection import rejection
-from mcbook._replication import replicate
-from mcbook._sampling import box_muller, categorical, inversion
-from mcbook._tails import normal_tail
-from mcbook._weights import Weights
+from mcbook import exercises
 from mcbook.exercises._check import check
+from mcbook.guards.densities import Density
+from mcbook.methods.adaptive_proposals import adapt, cross_entropy
+from mcbook.methods.antithetic_variates import antithetic
+from mcbook.methods.averages import estimate, monte_carlo
+from mcbook.methods.chain_diagnostics import autocorrelation, chain_ess, r_hat
+from mcbook.methods.control_variates import control_variates
+from mcbook.methods.error_bars import draws_needed, half_width
+from mcbook.methods.estimates import Estimate
+from mcbook.methods.importance_sampling import importance
+from mcbook.methods.inversion import categorical, inversion
+from mcbook.methods.markov_chains import metropolis
+from mcbook.methods.mixtures import Mixture
+from mcbook.methods.particle_filters import bootstrap_filter, resample
+from mcbook.methods.pseudo_random import LCG
+from mcbook.methods.quasi_monte_carlo import quasi_monte_carlo
+from mcbook.methods.rejection_sampling import envelope_constant, rejection
+from mcbook.methods.replication import replicate
+from mcbook.methods.self_normalised import snis
+from mcbook.methods.stratification import stratified
+from mcbook.methods.tail_probabilities import normal_tail
+from mcbook.methods.transformations import box_muller
+from mcbook.methods.weights import Weights
 
 if TYPE_CHECKING:
     from mcbook import explore
@@ -48,6 +51,7 @@ __all__ = [
     "draws_needed",
     "envelope_constant",
     "estimate",
+    "exercises",
     "explore",
     "half_width",
     "importance",

@@ -35,15 +35,31 @@ def test_every_public_name_is_listed():
     assert [name for name in mc.__all__ if f"`{name}`" not in text("package.md")] == []
 
 
-def test_the_authors_examples_work():
+def test_an_instructors_examples_work_from_a_file_of_their_own(tmp_path, monkeypatch):
+    drawing, judges, answer = re.findall(r"```python\n(.*?)```", text("extending.md"), re.S)
+    (tmp_path / "week3.py").write_text(judges, "utf-8")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(mc.exercises._exercise, "_OWN", {})
     names = {}
-    imports = """import numpy as np, mcbook as mc
-from scipy import stats
-from mcbook.explore._kit import *
-from mcbook.explore.style import *
-from mcbook.exercises._kit import *
-"""
-    exec(imports + "\n".join(re.findall(r"```python\n(.*?)```", text("authors.md"), re.S)), names)
-    assert names["running_mean"]().readout["exact"] == "0.5"
-    assert names["wide_uniform"].verdict(lambda width, n, rng: width * rng.random(n)).passed
-    assert "ignored" in names["wide_uniform"].verdict(lambda width, n, rng: rng.random(n)).message
+    exec(f"{drawing}\n{answer}", names)
+    ex = names["running_mean"](shape="skewed", width=2)
+    assert ex.readout["exact"] == "0.4"
+    assert eval(ex.code, names).png == ex.png
+    for name, right, wrong, diagnosis in [
+        ("uniform_variance", 0.0833, 1 / 3, "subtract"),
+        ("stretch", lambda width, u: width * u, lambda width, u: u / width, "divide"),
+        ("wide_uniform", names["wide_uniform"], lambda width, n, rng: rng.random(n), "ignored"),
+        (
+            "mean_square",
+            lambda n, rng: (rng.random(n) ** 2).mean(),
+            lambda n, rng: rng.random(n).mean() ** 2,
+            "after averaging",
+        ),
+    ]:
+        assert mc.check(name, right).passed
+        assert diagnosis in mc.check(name, wrong).message
+
+
+def test_every_name_for_instructors_is_explained():
+    names = {*mc.exercises.__all__, *mc.explore.__all__} - {"Explorer", "catalogue", "style"}
+    assert [name for name in names if f"`{name}`" not in text("extending.md")] == []

@@ -8,7 +8,8 @@ from typing import Any
 import ipywidgets as widgets
 
 from mcbook.course._files import chapters, title_of
-from mcbook.explore import Explorer, _designs
+from mcbook.explore import Explorer
+from mcbook.explore._makers import makers
 from mcbook.explore._view import button
 
 _DPI = 190  # as many pixels as the picture covers on a 1920 × 1080 screen
@@ -16,7 +17,7 @@ _DPI = 190  # as many pixels as the picture covers on a 1920 × 1080 screen
 
 class Presenter:
     def __init__(self, chapter: str | None = None, *, save_to: str = ".") -> None:
-        self._designs = list(_designs().values())
+        self._designs = list(makers().values())
         self._save_to = Path(save_to)
         self.explorer: Explorer | None = None
         titles = [(title_of(path), path.stem) for path in chapters()]

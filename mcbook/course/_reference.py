@@ -7,13 +7,20 @@ from typing import Any
 
 import mcbook as mc
 
-_MADE_FOR_YOU = (mc.Estimate, mc.explore.Explorer)
+_PACKAGES = ("explore", "exercises")
+_MADE_FOR_YOU = (
+    mc.Estimate,
+    mc.explore.Explorer,
+    mc.explore.Panel,
+    mc.explore.Sample,
+    mc.exercises.Attempt,
+)
 
 
 def reference() -> str:
     from mcbook.explore import style
 
-    public = {f"mc.{name}": getattr(mc, name) for name in mc.__all__ if name != "explore"}
+    public = {f"mc.{name}": getattr(mc, name) for name in mc.__all__ if name not in _PACKAGES}
     parts = ["# Package reference", "Everything here is reached by `import mcbook as mc`."]
     parts += ["## Functions and classes", *(_entry(name, item) for name, item in public.items())]
     parts += ["## Results", *(_entry(kind.__name__, kind, made=True) for kind in _results(public))]
@@ -24,6 +31,12 @@ def reference() -> str:
         title, *controls = (make.__doc__ or "").split("\n\n")
         listed = "".join(f"- {_prose(line)}\n" for line in controls[-1].splitlines())
         parts.append(f"### {name}\n\n`mc.explore.{name}()`: {_prose(title)}\n\n{listed}")
+    parts.append("## Writing your own")
+    for name in ("explorer", "Slider", "Steps", "Choice", "Sample", "Panel"):
+        parts.append(_entry(f"mc.explore.{name}", getattr(mc.explore, name)))
+    for name in mc.exercises.__all__:
+        if callable(item := getattr(mc.exercises, name)):
+            parts.append(_entry(f"mc.exercises.{name}", item))
     return "\n\n".join(parts) + "\n"
 
 

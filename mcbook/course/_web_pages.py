@@ -11,8 +11,7 @@ import nbformat
 import numpy as np
 
 from mcbook.course._cells import ATTACHED
-from mcbook.explore import _designs
-from mcbook.explore._design import Design
+from mcbook.explore._makers import Maker, makers
 from mcbook.explore._readout import as_text
 from mcbook.explore._view import figures_html
 
@@ -52,17 +51,17 @@ def _inline_pasted_images(cell: Any) -> None:
         cell.source = ATTACHED.sub(as_data, cell.source)
 
 
-def _explorer_call(source: str, sources: list[str]) -> tuple[Design, dict[str, Any]] | None:
+def _explorer_call(source: str, sources: list[str]) -> tuple[Maker, dict[str, Any]] | None:
     """The explorer and its keywords, which may use the first cell and the one just before."""
     if not (match := re.fullmatch(r"mc\.explore\.(\w+)\((.*)\)", source)):
         return None
     names: dict[str, Any] = {}
     if match[2]:
         exec(f"{sources[0]}\n{sources[sources.index(source) - 1]}", names)
-    return _designs()[match[1]], eval(f"dict({match[2]})", names)
+    return makers()[match[1]], eval(f"dict({match[2]})", names)
 
 
-def _slider(design: Design, start: dict[str, Any], site: Path, folder: str, download: str) -> str:
+def _slider(design: Maker, start: dict[str, Any], site: Path, folder: str, download: str) -> str:
     ex = design(**start)
     name, control = next(iter(design.controls.items()))
     first = ex.values[name]

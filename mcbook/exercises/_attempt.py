@@ -15,9 +15,9 @@ from typing import Any
 
 import numpy as np
 
-from mcbook._arguments import Floats, real_array
-from mcbook._estimate import Estimate
 from mcbook.exercises._verdict import NotAttempted, Wrong
+from mcbook.guards.arguments import Floats, real_array
+from mcbook.methods.estimates import Estimate
 
 RNG: Any = object()  # among a call's arguments, stands for a fresh generator
 
@@ -29,7 +29,10 @@ _EMPTY_BODY = {"RESUME", "NOP", "LOAD_CONST", "RETURN_VALUE", "RETURN_CONST"}
 
 
 class Attempt:
-    """A student's function. `last` is its latest call, written out for messages."""
+    """A student's function, which a judge calls. Among the arguments, RNG is a fresh generator.
+
+    A result of the wrong kind, or an exception, ends the check with a message for the student.
+    """
 
     def __init__(
         self, name: str, parameters: list[str], function: Callable[..., Any], seed: int
@@ -41,6 +44,7 @@ class Attempt:
 
     @property
     def last(self) -> str:
+        """The latest call, written out for a message."""
         shown = (
             "rng" if value is RNG else f"{name}={_brief(value)}"
             for name, value in zip(self.parameters, self._last, strict=False)

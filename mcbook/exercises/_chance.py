@@ -5,13 +5,14 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
+import scipy  # its stats and fft are slow to load, and so wait until they are used
 from numpy.typing import ArrayLike
-from scipy import fft, special, stats
+from scipy import special
 
-from mcbook._arguments import Floats
 from mcbook.exercises import _pictures
 from mcbook.exercises._attempt import Attempt
 from mcbook.exercises._verdict import Wrong
+from mcbook.guards.arguments import Floats
 
 LEVEL = 1e-8
 FEWEST_RUNS = 200
@@ -22,8 +23,9 @@ Cdf = Callable[[Any], Any]
 
 
 def runs(attempt: Attempt, count: int, *arguments: Any) -> Floats:
-    """The one-number results of `count` independent calls."""
-    assert count >= FEWEST_RUNS
+    """The one-number results of `count` independent calls, which must be 200 or more."""
+    if count < FEWEST_RUNS:
+        raise ValueError(f"count must be at least {FEWEST_RUNS}, or right answers would fail.")
     results = np.array([attempt.number(*arguments) for _ in range(count)])
     if not results.any():
         raise Wrong(
@@ -45,7 +47,7 @@ def require_mean(
 
     `suspects` maps a diagnosis to the mean that it would explain.
     """
-    mean, error = float(results.mean()), float(stats.sem(results))
+    mean, error = float(results.mean()), float(scipy.stats.sem(results))
 
     def near(value: float) -> bool:
         return abs(mean - value) <= _T_LIMIT * error + slack + 1e-12 * abs(value)
@@ -64,7 +66,7 @@ def require_mean(
 def require_variance(call: str, results: Floats, exact: float, limit: float, advice: str) -> None:
     """Independent, roughly normal results have a variance of at most `limit`."""
     freedom, variance = len(results) - 1, float(results.var(ddof=1))
-    if variance > limit * stats.chi2.isf(LEVEL, freedom) / freedom:
+    if variance > limit * scipy.stats.chi2.isf(LEVEL, freedom) / freedom:
         raise Wrong(
             f"{call} is too noisy: its variance is {variance / limit:.3g} times the target. "
             + advice,
@@ -75,8 +77,8 @@ def require_variance(call: str, results: Floats, exact: float, limit: float, adv
 def plausible_count(count: ArrayLike, trials: int, chance: ArrayLike) -> bool:
     """Whether each count could come from so many independent trials: exact binomial tails."""
     tails = np.minimum(
-        stats.binom.cdf(count, trials, chance),
-        stats.binom.sf(np.subtract(count, 1), trials, chance),
+        scipy.stats.binom.cdf(count, trials, chance),
+        scipy.stats.binom.sf(np.subtract(count, 1), trials, chance),
     )
     return bool(np.all(tails >= LEVEL / (2 * np.size(tails))))
 
@@ -150,8 +152,8 @@ def require_independent(call: str, u: Floats) -> None:
     n = len(u)
     lags = np.arange(1, n - min(1000, n // 4))
     for centred in (u - 0.5, 2 * np.abs(u - 0.5) - 0.5):  # position, then distance from the middle
-        spectrum = fft.rfft(centred, size := fft.next_fast_len(2 * n, real=True))
-        correlation = 12 * fft.irfft(np.abs(spectrum) ** 2, size)[lags] / (n - lags)
+        spectrum = scipy.fft.rfft(centred, size := scipy.fft.next_fast_len(2 * n, real=True))
+        correlation = 12 * scipy.fft.irfft(np.abs(spectrum) ** 2, size)[lags] / (n - lags)
         z = np.abs(correlation) * np.sqrt(n - lags)
         if z.max() > -special.ndtri(LEVEL / (2 * len(lags))):
             lag = int(lags[z.argmax()])
@@ -161,7 +163,7 @@ def require_independent(call: str, u: Floats) -> None:
                 "the draws sorted?",
                 _pictures.pairs(u, lag),
             )
-    too_even = _largest_gap(np.sort(u)) * math.sqrt(n) < stats.kstwobign.ppf(LEVEL) - 0.02
+    too_even = _largest_gap(np.sort(u)) * math.sqrt(n) < scipy.stats.kstwobign.ppf(LEVEL) - 0.02
     if too_even or abs(u.mean() - 0.5) * math.sqrt(12 * n) < LEVEL:
         raise Wrong(
             f"{call} is more evenly spread than chance allows, so its draws are not independent. "

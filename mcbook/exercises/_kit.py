@@ -11,8 +11,8 @@ from mcbook.exercises._chance import (
     require_variance,
     runs,
 )
-from mcbook.exercises._check import function_exercise, number_exercise
 from mcbook.exercises._exact import matches, require_number, require_result
+from mcbook.exercises._exercise import function_exercise, number_exercise
 from mcbook.exercises._verdict import Picture, Wrong
 
 __all__ = [

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from mcbook._arguments import Floats
 from mcbook.exercises._verdict import Picture
+from mcbook.guards.arguments import Floats
 
 
 def sample(x: Floats, dist: Any, label: str) -> Picture:

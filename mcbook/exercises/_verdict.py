@@ -26,7 +26,7 @@ class Picture:
 
 
 class Wrong(Exception):
-    """Ends a check with a message for the student."""
+    """Raised by a judge, to end a check with a message for the student."""
 
     def __init__(self, message: str, picture: Picture | None = None) -> None:
         super().__init__(message)

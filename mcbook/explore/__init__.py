@@ -1,14 +1,25 @@
 """Interactive pictures. `mc.explore.catalogue()` lists them, and `mc.explore.tilt()` makes one."""
 
-import pkgutil
 from collections.abc import Callable
-from importlib import import_module
 
-from mcbook.explore import style
-from mcbook.explore._design import Design
+from mcbook.explore import _makers, style
 from mcbook.explore._explorer import Explorer
+from mcbook.explore._makers import explorer
+from mcbook.explore._panel import Panel
+from mcbook.explore._sample import Sample
+from mcbook.explore._sliders import Choice, Slider, Steps
 
-__all__ = ["Explorer", "catalogue", "style"]
+__all__ = [
+    "Choice",
+    "Explorer",
+    "Panel",
+    "Sample",
+    "Slider",
+    "Steps",
+    "catalogue",
+    "explorer",
+    "style",
+]
 
 
 def catalogue() -> dict[str, Callable[..., Explorer]]:
@@ -19,25 +30,14 @@ def catalogue() -> dict[str, Callable[..., Explorer]]:
     >>> "tilt" in catalogue()
     True
     """
-    return dict(_designs())
-
-
-def _designs() -> dict[str, Design]:
-    designs: dict[str, Design] = {}
-    for module in sorted(info.name for info in pkgutil.iter_modules(__path__)):
-        if module.startswith("_ch"):
-            for item in vars(import_module(f"{__name__}.{module}")).values():
-                if isinstance(item, Design) and designs.setdefault(item.name, item) is not item:
-                    raise RuntimeError(f"Two explorers are named {item.name}.")
-    return designs
+    return dict(_makers.makers())
 
 
 def __getattr__(name: str) -> Callable[..., Explorer]:
-    designs = {} if name.startswith("_") else _designs()
-    if name not in designs:
+    if name.startswith("_") or name not in _makers.makers():
         raise AttributeError(f"There is no explorer {name!r}. See mc.explore.catalogue().")
-    return designs[name]
+    return _makers.makers()[name]
 
 
 def __dir__() -> list[str]:
-    return [*__all__, *_designs()]
+    return [*__all__, *_makers.makers()]

@@ -1,48 +1,48 @@
-"""The description of an explorer, and the decorator that makes one from a drawing function."""
+"""The description of an explorer: its drawing function, its words and its controls."""
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, get_args, get_origin
 
 import numpy as np
 
-from mcbook.explore._controls import Control, Slider
-from mcbook.explore._explorer import Explorer
+from mcbook._registry import chapter_of
 from mcbook.explore._readout import Readout
-from mcbook.explore.style import _DPI
+from mcbook.explore._sliders import Control
+
+Reseed = Callable[[np.random.Generator, dict[str, Any]], dict[str, Any]]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Design:
-    """Calling this makes the explorer. Keywords set its controls, and `rng` seeds its draws."""
-
     draw: Callable[..., Readout]
     title: str
-    question: str  # what to predict before touching anything
-    alt: str  # the picture in words
-    controls: dict[str, Control]  # the main one first
-    presets: dict[str, dict[str, Any]]  # each is applied on top of the defaults
-    process: str | None = None  # the control that counts the steps of a process
-    reseed: Callable[[np.random.Generator, dict[str, Any]], dict[str, Any]] | None = None
-    inputs: dict[str, Any] = field(init=False)  # keywords with no control, and their defaults
-    panels: int = field(init=False)
+    question: str
+    alt: str
+    controls: dict[str, Control]
+    presets: dict[str, dict[str, Any]]
+    process: str | None
+    reseed: Reseed | None
 
     def __post_init__(self) -> None:
-        parameters = inspect.signature(self.draw).parameters.values()
-        keywords = {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}
-        inputs = {name: value for name, value in keywords.items() if name not in self.controls}
-        shown = {**self.defaults, **inputs, "rng": 1}
-        kind = inspect.Parameter.KEYWORD_ONLY
-        vars(self).update(
-            inputs=inputs,
-            panels=len(parameters) - len(keywords) - 1,
-            __name__=self.draw.__name__,
-            __doc__=self._help(),
-            __signature__=inspect.Signature(
-                [inspect.Parameter(name, kind, default=value) for name, value in shown.items()]
-            ),
-        )
+        form = f"{self.name}(sample, panel, *, {', '.join(self.controls)})"
+        if self.panels < 1 or not self.controls.keys() <= self._keywords.keys():
+            raise TypeError(
+                f"The drawing function needs a sample, a panel or more, and then after a * a "
+                f"keyword for each control, as in {form}."
+            )
+        for name, control in self.controls.items():
+            if not isinstance(control, Control):
+                raise TypeError(f"controls[{name!r}] must be a Slider, Steps or Choice.")
+        for name, default in self.inputs.items():
+            if default is inspect.Parameter.empty:
+                raise TypeError(f"{self.name}'s keyword {name} needs a control, or a default.")
+        if self.process not in (None, *self.controls):
+            raise ValueError(f"process must name one of the controls, not {self.process!r}.")
+        for settings in (self.defaults, *self.presets.values()):
+            self.checked(settings)
 
     @property
     def name(self) -> str:
@@ -50,33 +50,41 @@ class Design:
 
     @property
     def chapter(self) -> str:
-        """The notebook's name, which the explorer's module carries after "_ch"."""
-        return self.draw.__module__.rpartition("._ch")[2]
+        return chapter_of(self.draw)
+
+    @property
+    def call(self) -> str:
+        """Its name, as a notebook writes it."""
+        return f"mc.explore.{self.name}" if self.chapter else self.name
 
     @property
     def defaults(self) -> dict[str, Any]:
         return {name: control.value for name, control in self.controls.items()}
 
-    def __call__(self, **start: Any) -> Explorer:
-        for name in self.inputs.keys() & start.keys():
-            kinds = [get_origin(kind) or kind for kind in get_args(self.draw.__annotations__[name])]
-            if kinds == [Callable, type(None)] and not (
-                start[name] is None or callable(start[name])
-            ):
-                raise TypeError(f"{name} must be a function: pass its name, with no brackets.")
-        return Explorer(self, _DPI, **start)
+    @cached_property
+    def inputs(self) -> dict[str, Any]:
+        """The keywords that have no control, and their defaults."""
+        return {name: value for name, value in self._keywords.items() if name not in self.controls}
 
-    def __repr__(self) -> str:
-        return f"<mc.explore.{self.name}: call it, with brackets, to make the explorer>"
+    @cached_property
+    def panels(self) -> int:
+        return len(inspect.signature(self.draw).parameters) - len(self._keywords) - 1
 
-    def _help(self) -> str:
-        lines = [self.title, "", inspect.getdoc(self.draw) or self.alt, ""]
-        for name, c in self.controls.items():
-            span = f"{c.low:g} to {c.high:g}" if isinstance(c, Slider) else list(c.options)
-            lines.append(f"{name}: {c.label}, {span}")
-        return "\n".join([*lines, "rng: the seed of the first sample"])
+    def checked(self, values: dict[str, Any]) -> dict[str, Any]:
+        """Settings for the controls, or an error that says which is out of range."""
+        if unknown := [name for name in values if name not in self.controls]:
+            raise TypeError(
+                f"{self.name} has no control {unknown[0]!r}. It has {', '.join(self.controls)}."
+            )
+        return {name: self.controls[name].checked(name, value) for name, value in values.items()}
 
+    def checked_input(self, name: str, value: Any) -> Any:
+        kinds = [get_origin(k) or k for k in get_args(self.draw.__annotations__.get(name))]
+        if kinds == [Callable, type(None)] and not (value is None or callable(value)):
+            raise TypeError(f"{name} must be a function: pass its name, with no brackets.")
+        return value
 
-def explorer(**description: Any) -> Callable[[Callable[..., Readout]], Design]:
-    """Decorates `draw(sample, panel, ..., *, control, ...)`, which returns the readout."""
-    return lambda draw: Design(draw=draw, **description)
+    @cached_property
+    def _keywords(self) -> dict[str, Any]:
+        parameters = inspect.signature(self.draw).parameters.values()
+        return {p.name: p.default for p in parameters if p.kind is p.KEYWORD_ONLY}

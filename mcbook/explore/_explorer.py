@@ -4,14 +4,14 @@ import os
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from IPython.display import display
 
-from mcbook._arguments import Seed, generator, whole_number
 from mcbook.explore._asleep import asleep_html
 from mcbook.explore._canvas import WIDTH, Canvas
+from mcbook.explore._design import Design
 from mcbook.explore._panel import Panel
 from mcbook.explore._playback import Playback
 from mcbook.explore._readout import as_text
@@ -19,9 +19,7 @@ from mcbook.explore._reruns import close_on_rerun, running_cell
 from mcbook.explore._sample import Sample
 from mcbook.explore._view import View
 from mcbook.explore.style import _DRAWING, _styled
-
-if TYPE_CHECKING:
-    from mcbook.explore._design import Design
+from mcbook.guards.arguments import Seed, generator, whole_number
 
 _SHOWN_WIDTH = round(100 * WIDTH)
 
@@ -39,10 +37,14 @@ class Explorer:
     '0.00135'
     """
 
-    def __init__(self, design: "Design", dpi: float, /, *, rng: Seed = 1, **start: Any) -> None:
+    def __init__(self, design: Design, dpi: float, /, *, rng: Seed = 1, **start: Any) -> None:
         self._design, self._dpi = design, dpi
-        self._inputs = {name: start.pop(name) for name in design.inputs if name in start}
-        self._start = self._checked(design.defaults | start)
+        self._inputs = {
+            name: design.checked_input(name, start.pop(name))
+            for name in design.inputs
+            if name in start
+        }
+        self._start = self._design.checked(design.defaults | start)
         self._first_seed = _seed(rng)
         self._sample = Sample(self._first_seed)
         self._setting = False
@@ -96,11 +98,11 @@ class Explorer:
         ]
         settings += [f"{k}={_as_code(k, v)}" for k, v in self._inputs.items()]
         seed = [f"rng={self._sample.seed}"] if self._sample.seed != 1 else []
-        return f"mc.explore.{self._design.name}({', '.join(settings + seed)})"
+        return f"{self._design.call}({', '.join(settings + seed)})"
 
     def set(self, **values: Any) -> None:
         """Move any of the controls, and draw once. A failure is shown in the panel and raised."""
-        checked = self._checked(values)
+        checked = self._design.checked(values)
         self._pause()
         self._move(checked)
 
@@ -124,9 +126,10 @@ class Explorer:
 
     def preset(self, name: str) -> None:
         """Press the preset button of this name."""
-        if name not in self.presets:
-            raise ValueError(f"name must be one of {list(self.presets)}, not {name!r}.")
-        self.set(**self.presets[name])
+        presets = self.presets
+        if name not in presets:
+            raise ValueError(f"name must be one of {list(presets)}, not {name!r}.")
+        self.set(**presets[name])
 
     def new_sample(self) -> None:
         """Draw fresh random numbers, with the same settings."""
@@ -162,14 +165,6 @@ class Explorer:
                 self._setting = False
             self._update()
 
-    def _checked(self, values: dict[str, Any]) -> dict[str, Any]:
-        controls = self._design.controls
-        if unknown := [name for name in values if name not in controls]:
-            raise TypeError(
-                f"{self._design.name} has no control {unknown[0]!r}. It has {', '.join(controls)}."
-            )
-        return {name: controls[name].checked(name, value) for name, value in values.items()}
-
     def _moved(self, change: Any) -> None:
         with _DRAWING:
             if not self._setting:
@@ -180,6 +175,10 @@ class Explorer:
     def _draw_on(self, canvas: Canvas) -> dict[str, str]:
         panels = [Panel() for _ in range(self._design.panels)]
         figures = self._design.draw(self._sample, *panels, **self.values, **self._inputs)
+        if not isinstance(figures, dict):
+            raise TypeError(
+                f'{self._design.name} must return its figures, as in {{"mean": 0.5}}, or else {{}}.'
+            )
         readout = {label: as_text(figure) for label, figure in figures.items()}
         canvas.paint(panels)
         return readout

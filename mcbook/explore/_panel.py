@@ -95,9 +95,11 @@ class Panel:
         self.line(ends[:, :2], ends[:, 2:], color, label, **look)
 
     def hline(self, y: float, color: str = EXACT, label: str = "", **look: Any) -> None:
+        """A dashed line across the panel."""
         self.line(self._frame().xlim, y, color, label, **{"width": 1.3, "dash": "--", **look})
 
     def vline(self, x: float, color: str = EXACT, label: str = "", **look: Any) -> None:
+        """A dashed line up the panel."""
         self.line(x, self._frame().ylim, color, label, **{"width": 1.3, "dash": "--", **look})
 
     def points(
@@ -111,6 +113,7 @@ class Panel:
         marker: Any = "o",
         alpha: float = 1,
     ) -> None:
+        """A dot at each (x, y)."""
         xs, ys = (np.ravel(v).astype(float) for v in np.broadcast_arrays(x, y))
         edge = 1.2 if marker in ("x", "+", "|", "_") else 0
         look: Any = {"color": color, "marker": marker, "linestyle": "", "markeredgewidth": edge}

@@ -2,7 +2,7 @@
 
 import math
 
-from mcbook._estimate import Estimate
+from mcbook.methods.estimates import Estimate
 
 Readout = dict[str, "str | float | Estimate"]
 

@@ -5,12 +5,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from mcbook._arguments import Floats, require_finite, vector
+from mcbook.guards.arguments import Floats, require_finite, vector
 
 Result = TypeVar("Result")
 
 
 class Sample:
+    """The random numbers of an explorer. They stay the same until New sample is pressed."""
+
     def __init__(self, seed: int) -> None:
         self.seed = seed
         self._kept: dict[Any, tuple[Any, Any]] = {}

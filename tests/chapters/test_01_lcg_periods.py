@@ -7,7 +7,7 @@ from notebook_cells import solution
 from scipy import integrate, stats
 
 import mcbook as mc
-from mcbook.explore._ch01_lcg_periods import lcg_pairs, on_screen
+from mcbook.chapters.ch01_lcg_periods.explorers import lcg_pairs, on_screen
 from mcbook.explore._panel import Panel
 from mcbook.explore._sample import Sample
 

@@ -8,8 +8,8 @@ from notebook_cells import cells, run_after_imports, solution
 from scipy import integrate, optimize, special, stats
 
 import mcbook as mc
-from mcbook.exercises._ch02_inversion import _LargestNormal, _NormalBetween
-from mcbook.explore._ch02_inversion import FAULTS, TABLES, TARGETS
+from mcbook.chapters.ch02_inversion.exercises import _LargestNormal, _NormalBetween
+from mcbook.chapters.ch02_inversion.explorers import FAULTS, TABLES, TARGETS
 
 CHAPTER = "02_inversion"
 

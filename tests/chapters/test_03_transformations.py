@@ -3,7 +3,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import mcbook as mc
-from mcbook._sampling import normal_pairs
+from mcbook.chapters.ch03_transformations.explorers import normal_pairs
 
 
 def figures(text):

@@ -4,7 +4,7 @@ from notebook_cells import solution
 from scipy import integrate, optimize, stats
 
 import mcbook as mc
-from mcbook.explore._ch04_rejection import least_height, truncation_rates
+from mcbook.chapters.ch04_rejection.explorers import least_height, truncation_rates
 
 BETA = stats.beta(2, 2)
 X = np.linspace(0, 1, 20_001)

@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 import mcbook as mc
-from mcbook.explore._ch05_estimating_pi import ROUNDED_CHANCE, SIGMA, ball_share
+from mcbook.chapters.ch05_estimating_pi.explorers import ROUNDED_CHANCE, SIGMA, ball_share
 
 
 def slice_mean(k):

@@ -6,7 +6,7 @@ from notebook_cells import cells, run_after_imports, solution
 from scipy import integrate, stats
 
 import mcbook as mc
-from mcbook.explore._ch06_error_bars import TERMS, THIRD_MOMENTS, standardised_errors
+from mcbook.chapters.ch06_error_bars.explorers import TERMS, THIRD_MOMENTS, standardised_errors
 from mcbook.explore._kit import Sample
 
 CHAPTER = "06_error_bars"

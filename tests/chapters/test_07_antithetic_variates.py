@@ -3,7 +3,7 @@ import pytest
 from scipy import integrate, stats
 
 import mcbook as mc
-from mcbook.explore._ch07_antithetic_variates import pair_gain, wave, wave_variances
+from mcbook.chapters.ch07_antithetic_variates.explorers import pair_gain, wave, wave_variances
 
 
 def by_quadrature(f, partner=lambda u: 1 - u):

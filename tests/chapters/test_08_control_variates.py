@@ -3,8 +3,13 @@ import pytest
 from scipy import integrate, stats
 
 import mcbook as mc
-from mcbook.exercises._ch08_control_variates import mean_distance
-from mcbook.explore._ch08_control_variates import CONTROLS, areas_beyond, moments, share_left
+from mcbook.chapters.ch08_control_variates.exercises import mean_distance
+from mcbook.chapters.ch08_control_variates.explorers import (
+    CONTROLS,
+    areas_beyond,
+    moments,
+    share_left,
+)
 
 ROOT2, QUARTER = np.sqrt(2), np.pi / 4
 

@@ -3,8 +3,8 @@ import pytest
 from scipy import integrate, special, stats
 
 import mcbook as mc
-from mcbook.exercises._ch09_importance_sampling import _Spectrum
-from mcbook.explore._ch09_importance_sampling import (
+from mcbook.chapters.ch09_importance_sampling.exercises import _Spectrum
+from mcbook.chapters.ch09_importance_sampling.explorers import (
     BUMPS_INTEGRAL,
     RAMP_INTEGRAL,
     bumps,

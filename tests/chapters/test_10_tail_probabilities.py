@@ -3,7 +3,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import mcbook as mc
-from mcbook.explore._ch10_tail_probabilities import shifted_variance, tilt_variance
+from mcbook.chapters.ch10_tail_probabilities.explorers import shifted_variance, tilt_variance
 
 
 def by_quadrature(x0, proposal):

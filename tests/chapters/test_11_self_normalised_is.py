@@ -4,7 +4,7 @@ from notebook_cells import solution
 from scipy import integrate, special, stats
 
 import mcbook as mc
-from mcbook.explore._ch11_self_normalised_is import cauchy_variance, normal_rho, sign_bias
+from mcbook.chapters.ch11_self_normalised_is.explorers import cauchy_variance, normal_rho, sign_bias
 
 
 def squared_weight_mean(g, p, q, low=0, high=np.inf):

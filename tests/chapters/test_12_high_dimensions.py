@@ -3,8 +3,8 @@ import pytest
 from scipy import integrate, special, stats
 
 import mcbook as mc
-from mcbook._importance import self_normalised_average
-from mcbook.explore._ch12_high_dimensions import arch, grid_error, log_weights, rho
+from mcbook.chapters.ch12_high_dimensions.explorers import arch, grid_error, log_weights, rho
+from mcbook.methods.self_normalised import self_normalised_average
 
 SIMPSON, MIDPOINT = "Simpson (order 4)", "midpoint (order 2)"
 

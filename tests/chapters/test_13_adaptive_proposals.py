@@ -4,8 +4,8 @@ from notebook_cells import solution
 from scipy import integrate, optimize, special, stats
 
 import mcbook as mc
-from mcbook.exercises._ch13_adaptive_proposals import _both
-from mcbook.explore import _ch13_adaptive_proposals as chapter
+from mcbook.chapters.ch13_adaptive_proposals import explorers as chapter
+from mcbook.chapters.ch13_adaptive_proposals.exercises import _both
 from mcbook.explore._kit import Sample
 
 X, WIDTH = np.linspace(-40, 40, 8001, retstep=True)

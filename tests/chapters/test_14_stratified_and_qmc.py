@@ -5,8 +5,7 @@ from scipy import integrate, special, stats
 from scipy.stats import qmc
 
 import mcbook as mc
-from mcbook._even_points import even_points
-from mcbook.explore._ch14_stratified_and_qmc import (
+from mcbook.chapters.ch14_stratified_and_qmc.explorers import (
     CURVES,
     SIZES,
     ridge,
@@ -15,6 +14,7 @@ from mcbook.explore._ch14_stratified_and_qmc import (
     stratified_error,
 )
 from mcbook.explore._kit import Sample
+from mcbook.methods.quasi_monte_carlo import even_points
 
 CHAPTER = "14_stratified_and_qmc"
 

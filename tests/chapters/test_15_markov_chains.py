@@ -3,13 +3,13 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 import mcbook as mc
-from mcbook._metropolis import walk
-from mcbook.exercises._ch15_markov_chains import _Move
-from mcbook.explore._ch15_markov_chains import (
+from mcbook.chapters.ch15_markov_chains.exercises import _Move
+from mcbook.chapters.ch15_markov_chains.explorers import (
     SHAPES,
     best_step,
     limiting_tau,
     normal_walk_theory,
+    walk,
 )
 
 

@@ -6,8 +6,13 @@ from notebook_cells import cells, run_after_imports, solution
 from scipy import stats
 
 import mcbook as mc
-from mcbook.exercises._ch16_particle_filters import _exact
-from mcbook.explore._ch16_particle_filters import _filtered, _voyage, copy_variance, kalman
+from mcbook.chapters.ch16_particle_filters.exercises import _exact
+from mcbook.chapters.ch16_particle_filters.explorers import (
+    _filtered,
+    _voyage,
+    copy_variance,
+    kalman,
+)
 from mcbook.explore._sample import Sample
 
 CHAPTER = "16_particle_filters"

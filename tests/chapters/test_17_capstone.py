@@ -7,8 +7,7 @@ from notebook_cells import cells, solution
 from scipy import integrate, signal, special, stats
 
 import mcbook as mc
-from mcbook.exercises._ch17_capstone import OPTIONS
-from mcbook.explore._asian_option import (
+from mcbook.chapters.ch17_capstone.asian_option import (
     BRIDGE_ORDER,
     COVARIANCE,
     ROOTS,
@@ -17,7 +16,9 @@ from mcbook.explore._asian_option import (
     payoff,
     reference_price,
 )
-from mcbook.explore._league import league, pose
+from mcbook.chapters.ch17_capstone.exercises import OPTIONS
+from mcbook.chapters.ch17_capstone.league import league
+from mcbook.chapters.ch17_capstone.problem import pose
 from mcbook.explore._sample import Sample
 
 DISCOUNT = math.exp(-0.05)

@@ -33,7 +33,7 @@ def test_a_page_has_its_sliders_folds_and_download(site, chapter):
 
 def test_the_reference_has_every_public_name(site):
     html = (site / "reference.html").read_text("utf-8")
-    for name in {*mc.__all__, *mc.explore.catalogue()} - {"explore"}:
+    for name in {*mc.__all__, *mc.explore.catalogue()} - {"explore", "exercises"}:
         assert f"<h3>{name}<" in html
 
 

@@ -52,7 +52,11 @@ def examples():
 
 
 def functions():
-    found = {name: getattr(mc, name) for name in mc.__all__ if name not in ("explore", "Estimate")}
+    found = {
+        name: getattr(mc, name)
+        for name in mc.__all__
+        if name not in ("explore", "exercises", "Estimate")
+    }
     found |= {"catalogue": mc.explore.catalogue, "figure": mc.explore.style.figure}
     return {name: parameters(function) for name, function in found.items()}
 

@@ -1,0 +1,285 @@
+"""Explorers of chapter 3: the Box-Muller map, correlated normals, mixtures, and spirals."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+
+import mcbook as mc
+from mcbook.explore._kit import (
+    Choice,
+    Panel,
+    Readout,
+    Sample,
+    Slider,
+    Steps,
+    explorer,
+    number,
+    own_values,
+    sizes,
+)
+from mcbook.explore.style import ESTIMATE, EXACT, FAULT, MUTED, OTHER, TARGET
+from mcbook.guards.arguments import Floats, real_array
+
+_TURN = np.linspace(0, 2 * np.pi, 121)
+_CIRCLE = np.array([np.cos(_TURN), np.sin(_TURN)])
+_PRIME = 2**31 - 1
+
+RADII: dict[str, Callable[[Any], Any]] = {
+    "Box–Muller": lambda u: np.sqrt(-2 * np.log1p(-u)),
+    "R = 3u": lambda u: 3 * u,
+    "no square root": lambda u: -2 * np.log1p(-u),
+}
+
+
+def _beside(e: mc.Estimate, exact: float) -> str:
+    return f"{e:brief} (exact {number(exact, 3)})"
+
+
+def _histogram(panel: Panel, x: Floats, low: float, high: float) -> None:
+    """Draws beyond the edges still count, so that the heights compare with a density."""
+    counts, edges = np.histogram(x, 64, (low, high))
+    panel.bars(edges, counts / (len(x) * np.diff(edges)), ESTIMATE, "draws")
+
+
+def _square(panel: Panel, title: str) -> None:
+    ticks = (0, 0.5, 1)
+    panel.axes("u", "v", (0, 1), (0, 1), title=title, square=True, xticks=ticks, yticks=ticks)
+
+
+def _plane(panel: Panel, title: str, edge: float) -> None:
+    span, ticks = (-edge, edge), [tick for tick in range(-4, 5, 2) if abs(tick) < edge]
+    panel.axes("z₁", "z₂", span, span, title=title, square=True, xticks=ticks, yticks=ticks)
+
+
+def normal_pairs(u: Floats) -> Floats:
+    """The Box-Muller map, from points of the unit square to the plane. Both have shape (n, 2)."""
+    radius, angle = np.sqrt(-2 * np.log1p(-u[:, 0])), 2 * np.pi * u[:, 1]
+    return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
+
+
+@explorer(
+    title="From the square to the plane",
+    question="Box–Muller turns u into a radius and v into an angle. As a patch of the unit square "
+    "slides to the right, does its image in the plane grow, shrink or keep its area?",
+    alt="Left: uniform points in a square, ruled into a hundred cells, with one patch marked. "
+    "Right: their images, a round cloud ruled by rings and spokes, where the patch is a wedge.",
+    controls={
+        "u": Slider("patch starts at u", 0, 0.9, step=0.02, value=0.3),
+        "v": Slider("patch starts at v", 0, 0.9, step=0.02, value=0.1),
+        "n": Steps("points n", sizes(200, 2000), value=500),
+        "radius": Choice("rule for the radius", list(RADII), value="Box–Muller"),
+    },
+    presets={
+        "Centre": {"u": 0},
+        "Last strip": {"u": 0.9},
+        "Half a turn on": {"v": 0.6},
+        "Uniform radius": {"radius": "R = 3u"},
+        "Root forgotten": {"radius": "no square root"},
+    },
+)
+def square_to_plane(
+    sample: Sample, square: Panel, plane: Panel, *, u: float, v: float, n: int, radius: str
+) -> Readout:
+    rule = RADII[radius]
+    points = sample.rng().random((n, 2))
+    z = normal_pairs(points)
+    r = rule(points[:, 0])
+    z *= (r / np.hypot(*z.T))[:, None]  # a wrong rule keeps the angle and changes the radius
+    inside = np.all((points >= (u, v)) & (points < (u + 0.1, v + 0.1)), axis=1)
+    tenths, rim = np.arange(10) / 10, 1 - 1e-12  # u = 1 itself goes to infinity
+    ruled: dict[str, Any] = {"width": 0.7, "alpha": 0.8}
+
+    _square(square, "Uniform points")
+    square.segments(tenths, 0, tenths, 1, MUTED, "cells of probability 0.01", **ruled)
+    square.segments(0, tenths, 1, tenths, MUTED, **ruled)
+    square.fill([u, u + 0.1], v, v + 0.1, OTHER, "patch", alpha=0.9)
+
+    _plane(plane, "Their images", 3.3)
+    plane.line(
+        np.outer(rule(tenths), _CIRCLE[0]), np.outer(rule(tenths), _CIRCLE[1]), MUTED, **ruled
+    )
+    tips = rule(rim) * _CIRCLE[:, :-1:12]
+    plane.segments(0, 0, tips[0], tips[1], MUTED, **ruled)
+    near, far = rule(u), rule(min(u + 0.1, rim))
+    arc = np.exp(2j * np.pi * np.linspace(v, v + 0.1, 20))
+    wedge = np.r_[near * arc, far * arc[::-1]]
+    plane.polygon(wedge.real, wedge.imag, OTHER, alpha=0.9)
+
+    for panel, xy in [(square, points), (plane, z)]:
+        panel.points(xy[~inside, 0], xy[~inside, 1], ESTIMATE, "draws", size=2.5, alpha=0.7)
+        panel.points(xy[inside, 0], xy[inside, 1], EXACT, "draws in the patch", size=2.5)
+    endless = u + 0.1 > rim and radius != "R = 3u"
+    return {
+        "area of the patch": 0.01,
+        "area of its image": "∞" if endless else number(0.1 * np.pi * (far**2 - near**2), 3),
+        "share beyond radius 2": mc.estimate(r > 2),
+        "for normal pairs": np.exp(-2),
+    }
+
+
+@explorer(
+    title="Two normals that move together",
+    question="X₁ and X₂ are normal with correlation ρ. As ρ rises from 0 to 0.95, does the "
+    "histogram of X₂ alone get narrower, get wider or stay as it is?",
+    alt="Left: a cloud of pairs in a tilted ellipse that should hold 95% of them. "
+    "Right: a histogram of the second coordinate under its normal density.",
+    controls={
+        "rho": Slider("correlation ρ", -1, 1, step=0.05, value=0.0),
+        "sigma": Slider("deviation σ of X₂", 0.5, 2, step=0.1, value=1.0),
+        "mu": Slider("mean μ of X₂", -2, 2, step=0.1, value=0.0),
+        "noise": Choice("multiplier of Z₂", ["√(1 − ρ²)", "1 − ρ"], value="√(1 − ρ²)"),
+    },
+    presets={
+        "Like the rivers": {"rho": 0.8, "sigma": 1.6},
+        "Opposed": {"rho": -0.8},
+        "Locked together": {"rho": 1},
+        "Shift and stretch": {"mu": 1, "sigma": 2},
+        "Plain blend": {"rho": 0.5, "noise": "1 − ρ"},
+    },
+)
+def correlated_normals(
+    sample: Sample,
+    cloud: Panel,
+    margin: Panel,
+    *,
+    rho: float,
+    sigma: float,
+    mu: float,
+    noise: str,
+    sampler: Callable[[Floats, Floats, int, np.random.Generator], Any] | None = None,
+) -> Readout:
+    """X₁ is standard and X₂ is N(μ, σ²). `sampler(mean, cov, n, rng)` may be your own."""
+    n, mean = 3000, np.array([0.0, mu])
+    factor = np.array([[1, 0], [sigma * rho, sigma * np.sqrt(1 - rho**2)]])
+    if sampler is None:
+        used = np.array([[1, 0], [sigma * rho, sigma * (1 - rho)]]) if noise == "1 − ρ" else factor
+        x = mean + mc.box_muller(2 * n, rng=sample.rng()).reshape(n, 2) @ used.T
+    else:
+        # At ρ = ±1 a Cholesky routine would refuse the matrix, through no fault of the reader's.
+        x = _own_pairs(sampler, mean, factor @ factor.T + 1e-10 * np.eye(2), n, sample.rng())
+
+    title = "The pairs" if sampler is None else "The pairs, from your sampler"
+    ticks = range(-6, 7, 3)
+    cloud.axes("x₁", "x₂", (-7, 7), (-7, 7), title=title, square=True, xticks=ticks, yticks=ticks)
+    cloud.points(x[:, 0], x[:, 1], ESTIMATE, size=2, alpha=0.45)
+    ellipse = mean[:, None] + factor @ _CIRCLE * RADII["Box–Muller"](0.95)
+    cloud.line(ellipse[0], ellipse[1], EXACT, "should hold 95%", width=1.3)
+
+    grid = np.linspace(-8, 8, 300)
+    margin.axes("x₂", "density", (-8, 8), (0, 0.9), title="The second coordinate alone")
+    _histogram(margin, x[:, 1], -8, 8)
+    margin.line(grid, stats.norm.pdf(grid, mu, sigma), TARGET, "target N(μ, σ²)")
+    centred = x - x.mean(axis=0)
+    return {
+        "mean of X₂": _beside(mc.estimate(x[:, 1]), mu),
+        "variance of X₂": _beside(mc.estimate(centred[:, 1] ** 2), sigma**2),
+        "covariance": _beside(mc.estimate(centred.prod(axis=1)), rho * sigma),
+    }
+
+
+def _own_pairs(sampler: Any, mean: Floats, cov: Floats, n: int, rng: np.random.Generator) -> Floats:
+    result = sampler(mean.copy(), cov, n, rng)
+    if result is not None and result is not Ellipsis:  # own_values has words for those two
+        result = real_array("the result of sampler", result)
+        if result.shape != (n, 2):
+            raise ValueError(f"sampler should return shape {(n, 2)}, but returned {result.shape}.")
+        result = result.ravel()
+    return own_values("sampler", result, 2 * n).reshape(n, 2)
+
+
+@explorer(
+    title="Choose a component, then draw",
+    question="A mixture has humps at 0 and 5. As the weight of the second rises from 0.3 to 0.7, "
+    "do the draws slide across the gap, or jump it?",
+    alt="Left: a histogram under a density with two humps. Right: each draw against the uniform "
+    "that chose its component, in two bands on either side of a cut.",
+    controls={
+        "weight": Slider("second weight α₂", 0, 1, step=0.05, value=0.3),
+        "mu": Slider("second mean μ", 0, 6, step=0.1, value=5.0),
+        "sigma": Slider("second deviation σ", 0.8, 3, step=0.1, value=1.0),
+        "method": Choice("method", ["choose one", "weighted sum"], value="choose one"),
+    },
+    presets={
+        "Equal humps": {"weight": 0.5},
+        "Humps merge": {"weight": 0.5, "mu": 2},
+        "Outliers": {"weight": 0.1, "mu": 0, "sigma": 3},
+        "Sum by mistake": {"weight": 0.5, "method": "weighted sum"},
+    },
+)
+def mixture_weights(
+    sample: Sample,
+    left: Panel,
+    right: Panel,
+    *,
+    weight: float,
+    mu: float,
+    sigma: float,
+    method: str,
+) -> Readout:
+    n, weights = 4000, np.array([1 - weight, weight])
+    z = mc.box_muller(2 * n, rng=sample.rng(1)).reshape(n, 2)
+    both = np.array([0, mu]) + np.array([1, sigma]) * z
+    chosen = mc.categorical(weights, n, rng=sample.rng())
+    u = sample.rng().random(n)  # the very uniforms that made the choice
+    x = both[np.arange(n), chosen] if method == "choose one" else both @ weights
+
+    grid = np.linspace(-8, 12, 400)
+    parts = weights[:, None] * stats.norm.pdf(grid, [[0], [mu]], [[1], [sigma]])
+    left.axes("x", "density", (-8, 12), (0, 0.68), title="All the draws", xticks=range(-8, 13, 4))
+    _histogram(left, x, -8, 12)
+    left.line(grid, parts.sum(axis=0), TARGET, "target mixture")
+    left.line(grid, parts, EXACT, "weighted components", width=1, dash=":")
+
+    right.axes(
+        "uniform u that chooses",
+        "draw x",
+        (0, 1),
+        (-8, 12),
+        title="The first thousand",
+        yticks=range(-8, 13, 4),
+    )
+    right.points(u[:1000], x[:1000], ESTIMATE, size=2.5, alpha=0.7)
+    right.vline(1 - weight, MUTED, "cut at α₁")
+    variance = 1 - weight + weight * sigma**2 + weight * (1 - weight) * mu**2
+    return {
+        "mean": _beside(mc.estimate(x), weight * mu),
+        "variance": _beside(mc.estimate((x - x.mean()) ** 2), variance),
+    }
+
+
+@explorer(
+    title="Box–Muller on a poor generator",
+    question="An LCG's pairs lie on straight lines. What does Box–Muller make of those lines, and "
+    "does the pattern last longer at the centre or in the tails as the multiplier grows?",
+    alt="Left: an LCG's pairs on parallel lines. Middle: their images, on one spiral. "
+    "Right: the pairs beyond radius 3, where the spiral unwinds and leaves wide gaps.",
+    controls={
+        "a": Steps("multiplier a", [3, 7, 11, 17, 31, 65, 131, 257, 1025, 16807], value=7),
+        "n": Steps("pairs n", sizes(2000, 100_000), value=100_000),
+    },
+    presets={"Bare spiral": {"a": 3}, "Looks fine": {"a": 131}, "minstd": {"a": 16807}},
+)
+def box_muller_spirals(
+    sample: Sample, square: Panel, plane: Panel, tail: Panel, *, a: int, n: int
+) -> Readout:
+    seed = int(sample.rng().integers(1, _PRIME))
+    u = mc.LCG(a, 0, _PRIME, seed).random((n, 2))
+    z = normal_pairs(u)
+    far = z[u[:, 0] > 1 - np.exp(-(3**2) / 2)]
+
+    _square(square, "The first 1,500 pairs")
+    square.points(u[:1500, 0], u[:1500, 1], ESTIMATE, "pairs", size=1.8)
+    _plane(plane, "Their images", 5)
+    plane.points(z[:1500, 0], z[:1500, 1], ESTIMATE, size=1.8)
+    _plane(tail, "All beyond radius 3", 5)
+    tail.fill([-5, -3.6], -5, 5, FAULT, "a draw below −3.6", alpha=0.12)
+    tail.fill([-3.6, 5], -5, -3.6, FAULT, alpha=0.12)
+    tail.points(far[:, 0], far[:, 1], ESTIMATE, size=2.2)
+    return {
+        "mean square": _beside(mc.estimate(z.ravel() ** 2), 1),
+        "draws below −3.6": int(np.sum(far < -3.6)),
+        "expected": number(2 * n * special.ndtr(-3.6), 2),
+        "lowest draw": f"{z.min():.2f}",
+    }

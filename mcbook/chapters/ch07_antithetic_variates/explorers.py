@@ -1,0 +1,187 @@
+"""Explorers of chapter 7: what mirrored pairs cancel, and what they leave."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special, stats
+
+import mcbook as mc
+from mcbook.explore._kit import (
+    Panel,
+    Readout,
+    Sample,
+    Slider,
+    Steps,
+    explorer,
+    number,
+    own_values,
+    sizes,
+)
+from mcbook.explore.style import ESTIMATE, EXACT, FAULT, MUTED, OTHER, TARGET
+from mcbook.guards.arguments import Floats
+
+_UNIFORM, _NORMAL = stats.uniform(), stats.norm()
+_RUNS = 8
+
+
+def wave(k: float, u: Floats) -> Floats:
+    """cos(kπu), summed from its even and odd parts so that pairs cancel with no round-off."""
+    angle = k * np.pi * (u - 0.5)
+    return special.cosdg(90 * k) * np.cos(angle) - special.sindg(90 * k) * np.sin(angle)
+
+
+def wave_variances(k: float) -> tuple[float, float]:
+    """The variances of the even and the odd part of cos(kπU)."""
+    even = special.cosdg(90 * k) ** 2 * ((1 + np.sinc(k)) / 2 - np.sinc(k / 2) ** 2)
+    return float(even), float(special.sindg(90 * k) ** 2 * (1 - np.sinc(k)) / 2)
+
+
+def pair_gain(rho: ArrayLike, draw_cost: float = 0) -> Floats:
+    """The gain when a draw costs so many evaluations of f, and its mirror image is free."""
+    return 2 * (draw_cost + 1) / ((draw_cost + 2) * (1 + np.asarray(rho)))
+
+
+def _chords(panel: Panel, f: Callable[[Floats], Floats], x: Floats, mirror: Floats) -> None:
+    """Joins each pair on the graph of f. The middle of a chord is at the height of its mean."""
+    panel.segments(x, f(x), mirror, f(mirror), ESTIMATE, width=1, alpha=0.6)
+    panel.points([x, mirror], [f(x), f(mirror)], TARGET, size=5)
+    panel.points((x + mirror) / 2, (f(x) + f(mirror)) / 2, ESTIMATE, "pairs", size=6)
+
+
+def _intervals(panel: Panel, at: int, runs: list[mc.Estimate], exact: float, color: str) -> None:
+    x = at + np.linspace(-0.35, 0.35, len(runs))
+    error, reach = np.transpose([(run.value - exact, 1.96 * run.stderr) for run in runs])
+    panel.segments(x, error - reach, x, error + reach, color, width=1.5)
+    panel.points(x, error, color, size=4.5)
+
+
+@explorer(
+    title="From monotone to symmetric",
+    question="f(u) = cos kπu falls all the way at k = 1, is a valley at k = 2, and falls, rises "
+    "and falls at k = 3. Where do the pairs U and 1 − U beat independent draws?",
+    alt="Left: a cosine wave, its even part, and chords that join mirrored points. Middle: f at "
+    "one point of a pair against f at the other. Right: the errors of plain and of paired runs.",
+    controls={
+        "k": Slider("half-waves k", 0.5, 3, step=0.05, value=0.5),
+        "n": Steps("evaluations n", sizes(200, 5000), value=200),
+    },
+    presets={
+        "Monotone": {"k": 0.75},
+        "Odd": {"k": 1},
+        "Near break-even": {"k": 1.6},
+        "Even": {"k": 2},
+        "Odd, not monotone": {"k": 3},
+    },
+)
+def mirror_pairs(
+    sample: Sample,
+    graph: Panel,
+    scatter: Panel,
+    errors: Panel,
+    *,
+    k: float,
+    n: int,
+    partner: Callable[[Floats], Any] | None = None,
+) -> Readout:
+    """Mirrored pairs for cos(kπU). `partner` is your own rule, from an array u to its partners."""
+    f, exact = partial(wave, k), float(special.sindg(180 * k)) / (k * math.pi)
+    grid, u = np.linspace(0, 1, 201), sample.rng().random(n // 2)
+    span, ticks = (-1.1, 1.1), (-1, 0, 1)
+    graph.axes(
+        "u", "f(u)", (-0.03, 1.03), span, title="Six pairs", xticks=(0, 0.5, 1), yticks=ticks
+    )
+    graph.line(grid, f(grid), TARGET, "f")
+    graph.line(grid, (f(grid) + f(1 - grid)) / 2, ESTIMATE, "even part of f", dash=":")
+    graph.hline(exact, EXACT, "exact answer")
+    _chords(graph, f, u[:6], 1 - u[:6])
+
+    scatter.axes("f(U)", "f(partner)", span, span, title="All pairs", xticks=ticks, yticks=ticks)
+    scatter.points(f(u), f(1 - u), ESTIMATE, alpha=0.6)
+
+    names = ["plain", "pairs"] + ["yours"] * (partner is not None)
+    errors.axes(
+        f"{_RUNS} runs of each",
+        "error, with 95% interval",
+        (-0.5, len(names) - 0.5),
+        (-0.37, 0.37),
+        title="At equal cost",
+        xticks=dict(enumerate(names)),
+    )
+    errors.hline(0)
+    plain = [mc.monte_carlo(f, _UNIFORM, n, rng=sample.rng(_RUNS + i)) for i in range(_RUNS)]
+    paired = [mc.antithetic(f, _UNIFORM, n, rng=sample.rng(i)) for i in range(_RUNS)]
+    _intervals(errors, 0, plain, exact, MUTED)
+    _intervals(errors, 1, paired, exact, ESTIMATE)
+
+    if partner is not None:
+        starts = [sample.rng(i).random(n // 2) for i in range(_RUNS)]
+        own = [(f(x), f(own_values("partner", partner(x.copy()), len(x)))) for x in starts]
+        scatter.points(*own[0], OTHER, "your pairs", alpha=0.6)
+        _intervals(errors, 2, [mc.estimate((a + b) / 2) for a, b in own], exact, OTHER)
+
+    even, odd = wave_variances(k)
+    return {
+        "plain": plain[0],
+        "pairs": f"{paired[0]:brief}",  # cancelling exactly is no fault here
+        "exact": exact,
+        "correlation ρ": f"{(even - odd) / (even + odd):z.3f}",
+        "gain": number((even + odd) / (2 * even) if even else math.inf, 3),
+    }
+
+
+@explorer(
+    title="Monotone, but how straight?",
+    question="X is normal with mean 0 and deviation σ, and f(x) = exp(x) is monotone for every σ. "
+    "As σ grows, does the gain from pairing X with −X rise, fall or stay the same?",
+    alt="Left: the exponential over three deviations each way, with its even part and chords that "
+    "join mirrored points. Right: the gain against sigma, falling steeply and then levelling off.",
+    controls={
+        "sigma": Slider("deviation σ", 0.1, 2.5, step=0.05, value=0.5),
+        "draw_cost": Steps("cost of a draw", [0, 0.5, 1, 2, 5, 10, 100], value=0),
+        "n": Steps("evaluations n", sizes(100, 20_000), value=2000),
+    },
+    presets={
+        "Nearly straight": {"sigma": 0.1},
+        "Standard normal": {"sigma": 1},
+        "Nothing to gain": {"sigma": 2.5},
+        "Costly draws": {"sigma": 2.5, "draw_cost": 100},
+    },
+)
+def lognormal_pairs(
+    sample: Sample, left: Panel, right: Panel, *, sigma: float, draw_cost: float, n: int
+) -> Readout:
+    def f(z: Floats) -> Floats:
+        return np.exp(sigma * z)
+
+    exact, rho = math.exp(sigma**2 / 2), -math.exp(-(sigma**2))
+    grid, z = np.linspace(-3, 3, 201), special.ndtri(sample.rng().random(n // 2))
+    left.axes("x / σ", "exp(x) / exact answer", (-3, 3), (-0.15, 4), title="Six pairs")
+    left.line(grid, f(grid) / exact, TARGET, "f")
+    left.line(grid, np.cosh(sigma * grid) / exact, ESTIMATE, "even part of f", dash=":")
+    left.hline(1, EXACT, "exact answer")
+    _chords(left, lambda z: f(z) / exact, z[:6], -z[:6])
+
+    sigmas = np.linspace(0.1, 2.5, 241)
+    right.axes(
+        "deviation σ",
+        "gain",
+        (0, 2.6),
+        (0.5, 500),
+        log="y",
+        title="The gain at every σ",
+        yticks=(1, 2, 10, 100),
+    )
+    right.fill([0, 2.6], 0.5, 1, FAULT, "worse than plain", alpha=0.08)
+    right.line(sigmas, pair_gain(-np.exp(-(sigmas**2)), draw_cost), EXACT, "true gain")
+    measured = pair_gain(np.corrcoef(f(z), f(-z))[0, 1], draw_cost)
+    right.points(sigma, measured, ESTIMATE, "gain from this sample's ρ", marker="D", size=7)
+    return {
+        "pairs": mc.antithetic(f, _NORMAL, n, rng=sample.rng()),
+        "exact": number(exact, 6),  # as many digits as the estimate has at small σ
+        "correlation ρ": f"{rho:.3f}",
+        "gain": f"{pair_gain(rho, draw_cost):.2f}",
+    }

@@ -1,0 +1,1 @@
+"""Chapter 14. Stratification and quasi-Monte Carlo."""

@@ -1,0 +1,131 @@
+"""Exercises of chapter 14."""
+
+import math
+
+import numpy as np
+from scipy import special, stats
+
+from mcbook.exercises._kit import (
+    RNG,
+    Attempt,
+    Wrong,
+    fits,
+    function_exercise,
+    number_exercise,
+    require_independent,
+    require_mean,
+    require_number,
+    require_variance,
+    runs,
+)
+from mcbook.guards.arguments import Floats
+
+
+def _one_in_each_box(u: Floats, shape: tuple[int, ...]) -> bool:
+    """Whether the points fill a grid. One on a boundary may count for either side."""
+    for nudge in (1e-11, -1e-11):
+        boxes = np.floor((u + nudge) * shape).astype(int)
+        if len(np.unique(np.ravel_multi_index(tuple(boxes.T), shape, mode="clip"))) == len(u):
+            return True
+    return False
+
+
+@number_exercise
+def audit_standard_error(answer: float) -> str:
+    P, sigma = np.array([0.9, 0.09, 0.01]), np.array([10, 100, 2200])
+
+    def error(shares: Floats) -> float:
+        return math.sqrt(np.sum((P * sigma) ** 2 / (400 * shares / shares.sum())))
+
+    best = error(P * sigma)
+    suspects = {
+        "That is proportional allocation. The classes that vary more deserve more.": error(P),
+        "That is for equal shares, which can be bettered.": error(np.ones(3)),
+        "That is the variance. Take its square root.": best**2,
+        "Those shares follow the variances. They should follow the deviations.": error(
+            P * sigma**2
+        ),
+        "Those shares follow σ alone. How common a class is matters too.": error(sigma * 1.0),
+        "The standard error falls like 1/√n, and you have divided by n.": best / 20,
+    }
+    require_number(answer, best, suspects)
+    return "Proportional allocation would need 31 times as many invoices to match it."
+
+
+@function_exercise("m, rng")
+def jittered_grid(attempt: Attempt) -> str:
+    for m in (2, 5, 317):
+        u = attempt.array((m * m, 2), m, RNG)
+        if u.min() < 0 or u.max() > 1:
+            raise Wrong(f"{attempt.last} has points outside the unit square. Check the scaling.")
+        if not _one_in_each_box(u, (m, m)):
+            raise Wrong(f"{attempt.last} leaves some cells empty. Each needs exactly one point.")
+    cells, offsets = np.divmod(u * m, 1)
+    offsets = offsets[np.lexsort(cells.T)]
+    if len(np.unique(offsets.round(8), axis=0)) <= m:
+        raise Wrong(
+            f"{attempt.last} puts points at the same place in many cells. "
+            "Give each cell random numbers of its own."
+        )
+    if np.allclose(offsets[:, 0], offsets[:, 1]):
+        raise Wrong(f"{attempt.last} keeps to each cell's diagonal. A point needs two uniforms.")
+    if not fits(offsets.ravel(), lambda x: x):
+        raise Wrong(f"{attempt.last} fills the cells, but is not uniform within them.")
+    require_independent(f"{attempt.last}, measured within its cells,", offsets.ravel())
+    return "Now see it beside the others: mc.explore.even_point_sets(own=jittered_grid)."
+
+
+@function_exercise("n, d, rng")
+def sobol_normals(attempt: Attempt) -> str:
+    for n, d in [(32, 2), (16, 4), (32, 3)]:
+        z = attempt.array((n, d), n, d, RNG, finite=False)
+        if np.isinf(z).any():
+            raise Wrong(
+                f"{attempt.last} holds an infinite value. Unscrambled points start at the origin."
+            )
+        if np.isnan(z).any() or 0 <= z.min() <= z.max() <= 1:
+            raise Wrong(f"{attempt.last} is not normal. Apply the normal quantile to the points.")
+        if np.array_equal(z, attempt.array((n, d), n, d, RNG)):
+            raise Wrong(f"{attempt.last} gives the same points every time. Scramble them with rng.")
+        u = special.ndtr(z)
+        if _one_in_each_box(u.reshape(-1, 1), (n * d,)) and not _one_in_each_box(
+            u[:, :2], (4, n // 4)
+        ):
+            raise Wrong(
+                f"{attempt.last} cuts one sequence into pieces, so its coordinates are not even "
+                "together. In how many dimensions should the points be even?"
+            )
+        if not all(_one_in_each_box(u[:, [j]], (n,)) for j in range(d)):
+            raise Wrong(
+                f"{attempt.last} should have one value in each of n equally likely slices of every "
+                "coordinate. Use the first n Sobol' points, with none skipped, and invert each."
+            )
+        if not all(_one_in_each_box(u[:, :2], (a, n // a)) for a in (2, 4, 8)):
+            raise Wrong(
+                f"{attempt.last} is even in each coordinate alone, but not in the first two "
+                "together. All the coordinates must come from one Sobol' engine."
+            )
+    return "Each input has a coordinate of its own, and the points are even in them together."
+
+
+@function_exercise("d, rho, c, n, rng")
+def no_default_chance(attempt: Attempt) -> str:
+    z = np.linspace(-9, 9, 1801)
+    mass = stats.norm.pdf(z) * (z[1] - z[0])
+    for d, rho, c in [(10, 0.8, 1.0), (50, 0.5, 2.0), (200, 0.3, 2.5)]:
+        exact = mass @ special.ndtr((c - math.sqrt(rho) * z) / math.sqrt(1 - rho)) ** d
+        suspects = {
+            "This is the chance of at least one default.": 1 - exact,
+            "This treats the loans as independent. They are so only given Z₀.": special.ndtr(c)
+            ** d,
+            "This is the chance that one given loan survives.": special.ndtr(c),
+            "The threshold for a loan's own Z has not been divided by √(1 − ρ).": (
+                mass @ special.ndtr(c - math.sqrt(rho) * z) ** d
+            ),
+        }
+        results = runs(attempt, 200, d, rho, c, 1024, RNG)
+        # The errors of scrambled points are tiny and far from normal, hence the slack.
+        require_mean(attempt.last, results, exact, suspects, slack=5e-5)
+        advice = "Condition until one variable is left, and then spread that one evenly."
+        require_variance(attempt.last, results, exact, 0.001**2, advice)
+    return f"With 200 loans, your standard deviation is about {results.std(ddof=1):.0e}."

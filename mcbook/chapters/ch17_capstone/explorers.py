@@ -1,0 +1,213 @@
+"""Explorers of chapter 17: ways to build a path, and a league table of methods."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from matplotlib.path import Path
+from matplotlib.textpath import TextPath
+
+from mcbook.chapters.ch17_capstone.asian_option import BRIDGE_ORDER, COVARIANCE, ROOTS, prices
+from mcbook.chapters.ch17_capstone.league import HIGHEST_GAIN, Entry, league
+from mcbook.chapters.ch17_capstone.points import SETS
+from mcbook.chapters.ch17_capstone.problem import arguments_needed, pose
+from mcbook.explore._kit import (
+    Choice,
+    Panel,
+    Readout,
+    Sample,
+    Slider,
+    Steps,
+    explorer,
+    number,
+    own_values,
+    percent,
+)
+from mcbook.explore.style import ESTIMATE, EXACT, FAULT, MUTED, OTHER, TARGET
+from mcbook.guards.arguments import Floats
+from mcbook.guards.functions import require_function
+
+
+@explorer(
+    title="How much do the first coordinates decide?",
+    question="Twelve normal numbers make a year of prices. How many must you know to predict the "
+    "year's average price well? Does it depend on how the path is built?",
+    alt="Left: a path of monthly prices, and the sketch of it made by its first few coordinates. "
+    "Right: the average price against the sketch's average for 400 paths, a cloud that closes "
+    "onto the diagonal as coordinates are added.",
+    controls={
+        "k": Slider("coordinates used", 1, 12, step=1, value=1),
+        "construction": Choice("construction", list(ROOTS), value="month by month"),
+    },
+    presets={
+        "Six months": {"k": 6},
+        "Bridge, one": {"construction": "bridge"},
+        "Bridge, four": {"construction": "bridge", "k": 4},
+        "One component": {"construction": "principal components"},
+    },
+    process="k",
+)
+def path_sketch(
+    sample: Sample,
+    left: Panel,
+    right: Panel,
+    *,
+    k: int,
+    construction: str,
+    bridge: Callable[[Floats, list[int]], Any] | None = None,
+) -> Readout:
+    """Pass your own `bridge(z, order)` to have it build the paths of the bridge construction."""
+    root = ROOTS[construction]
+    # The same paths under every construction, so that only the sketches differ.
+    z = np.linalg.solve(root, ROOTS["month by month"] @ sample.rng().standard_normal((400, 12)).T).T
+    known = z * (np.arange(12) < k)
+    if bridge is not None and construction == "bridge":
+        require_function("bridge", bridge)
+        built = bridge(np.eye(12), list(BRIDGE_ORDER))
+        flat = built if built is None or built is Ellipsis else np.ravel(built)
+        root = own_values("bridge", flat, 144).reshape(12, 12).T
+    whole, sketch = prices(z @ root.T), prices(known @ root.T)
+
+    months = np.arange(13)
+    top = max(160, 20 * math.ceil(whole[0].max() / 20 + 0.2))
+    bottom = min(60, 20 * math.floor(whole[0].min() / 20 - 0.2))
+    left.axes("month", "price", (0, 12.2), (bottom, top), title="One path", xticks=range(0, 13, 3))
+    left.line(months, np.r_[100, whole[0]], TARGET, "the whole path")
+    left.points(months[1:], whole[0], TARGET, size=5)
+    left.line(months, np.r_[100, sketch[0]], ESTIMATE, "sketch from the first coordinates")
+
+    span = (50, 190)
+    right.axes("average of the sketch", "average of the path", span, span, title="400 paths")
+    right.line(span, span, EXACT, "perfect prediction", width=1.3, dash="--")
+    right.points(sketch.mean(axis=1), whole.mean(axis=1), ESTIMATE, size=3.5, alpha=0.6)
+
+    shares = root.mean(axis=0) ** 2 / COVARIANCE.mean()
+    seen = 1 - np.var((z - known) @ root.mean(axis=0)) / np.var(z @ root.mean(axis=0))
+    return {
+        "variance of log G explained": percent(float(seen)),
+        "exact": percent(round(float(shares[:k].sum()), 10)),
+    }
+
+
+def _gain_text(gain: float) -> str:
+    return "over 10⁹" if gain > 0.999 * HIGHEST_GAIN else number(float(f"{gain:.2g}"), 2)
+
+
+@lru_cache(maxsize=512)
+def _outline(words: str, flush_right: bool) -> tuple[Path, float]:
+    """Words as a marker, and its size. Two dozen true texts would take 30 ms an update."""
+    letters = TextPath((0, -3.3), words, size=9.5)
+    corners = np.array(letters.vertices)
+    corners[:, 0] -= corners[:, 0].max() if flush_right else 0
+    return Path(corners, letters.codes), 2 * float(np.abs(corners).max())
+
+
+def _row_limits(rows: list[tuple[Entry, float]]) -> tuple[float, float]:
+    return max(len(rows), 6) - 0.4, -0.6
+
+
+def _left_out(names: list[str]) -> str:
+    reasons = [] if "control" in names else ["control (none given)"]
+    if "antithetic" not in names:
+        reasons.append("all that need a quick quantile function")
+    elif "shift" not in names:
+        reasons.append("shift (no single shift found)")
+    return "; ".join(reasons) or "none"
+
+
+def _draw_gains(panel: Panel, rows: list[tuple[Entry, float]], title: str) -> None:
+    limits, ticks = _row_limits(rows), {1.0: "1", 1e2: "100", 1e4: "10⁴", 1e6: "10⁶"}
+    label = "gain over plain, in variance × cost"
+    panel.axes(
+        label, "best first", (0.1, 1e8), limits, log="x", title=title, xticks=ticks, yticks=()
+    )
+    places, gains = np.arange(len(rows)), np.array([max(gain, 0.1) for _, gain in rows])
+    ideas = np.array([0 if e.name == "plain" else 1 + ("+" in e.name) for e, _ in rows])
+    looks = [(MUTED, "plain"), (ESTIMATE, "one idea"), (OTHER, "ideas combined")]
+    for count, (color, kind) in enumerate(looks):
+        x = np.where((ideas == count)[:, None] & [False, True, True, False], gains[:, None], 0.1)
+        y = places[:, None] + [-0.42, -0.42, 0.42, 0.42]
+        panel.polygon(x.ravel(), y.ravel(), color, kind, alpha=0.45)
+    for place, (entry, gain) in enumerate(rows):
+        figure = _gain_text(gain) if gain else entry.doubt or "no baseline"
+        for at, words in [(0.14, entry.name), (8e7, figure)]:
+            outline, size = _outline(words, at > 1)
+            panel.points(at, place, EXACT if gain else FAULT, marker=outline, size=size)
+
+
+def _draw_agreement(panel: Panel, rows: list[tuple[Entry, float]], exact: float | None) -> None:
+    limits, best = _row_limits(rows), rows[0][0].estimate
+    centre, blur = (best.value, best.stderr) if exact is None else (exact, 0.0)
+    label = f"standard errors from the {'winner' if exact is None else 'reference value'}"
+    ticks = range(-4, 5, 2)
+    panel.axes(label, "", (-5.3, 5.3), limits, title="Do they agree?", xticks=ticks, yticks=())
+    panel.fill([-2, 2], *limits, MUTED, alpha=0.12)
+    panel.vline(0)
+    floor = 1e-9 * abs(centre) + 1e-12 * max(entry.estimate.stderr for entry, _ in rows) or 1e-300
+    gaps = np.array(
+        [(e.estimate.value - centre) / math.hypot(e.estimate.stderr, blur, floor) for e, _ in rows]
+    )
+    places, shown = np.arange(len(rows)), gaps.clip(-5, 5)
+    sound = np.array([gain > 0 for _, gain in rows]) & (np.abs(gaps) < 5)
+    panel.segments(0, places, shown, places, MUTED, width=1)
+    panel.points(shown[sound], places[sound], ESTIMATE, "estimate", size=7)
+    panel.points(shown[~sound], places[~sound], FAULT, "unsound or far off", size=7, marker="X")
+
+
+@explorer(
+    title="The league table",
+    question="An option pays what a year's average price exceeds K by. Which single method is "
+    "best at K = 100, where half the paths pay? And at K = 180, where one in a thousand does?",
+    alt="Left: a bar for each method, sorted by its gain over plain Monte Carlo on a log scale, "
+    "with combined methods at the top. Right: how many standard errors each method's estimate "
+    "lies from the reference value, mostly under two.",
+    controls={
+        "strike": Slider("strike K", 60, 200, step=5, value=100),
+        "n": Steps("draws n", [SETS * 2**power for power in range(6, 11)], value=8192),
+        "cost": Steps("cost of f", [1, 12, 120, 1200], value=12),
+    },
+    presets={
+        "Nearly always pays": {"strike": 60},
+        "Seldom pays": {"strike": 150},
+        "Hardly ever pays": {"strike": 200},
+        "Small budget": {"n": 2048},
+        "Costly payoff": {"cost": 1200},
+    },
+)
+def method_league(
+    sample: Sample,
+    left: Panel,
+    right: Panel,
+    *,
+    strike: int,
+    n: int,
+    cost: int,
+    f: Any = None,
+    target: Any = None,
+    control: Any = None,
+    control_mean: Any = None,
+    exact: Any = None,
+) -> Readout:
+    """Ranks methods for E f(X) by variance times cost: on an Asian option, or on your problem.
+
+    target: a SciPy distribution, or a list of one-dimensional ones for independent inputs. One
+        that offers only draws, with no quick quantile function, gets plain and control alone.
+    f: f(x), for draws of shape (n,) or (n, d); or f(x, K), to be given the first slider's value.
+    control, control_mean: optional. A function like f, and its exact mean.
+    exact: optional. The true answer. It and control_mean are numbers, or functions of K.
+    """
+    problem = pose(strike, f, target, control, control_mean, exact)
+    rows = league(sample, problem, n, cost)
+    own = "Your problem" if arguments_needed(f) == 2 else "Your problem (K is not used)"
+    _draw_gains(left, rows, "The Asian option" if f is None else own)
+    _draw_agreement(right, rows, problem.exact)
+    best, gain = rows[0]
+    return {
+        "winner": best.name if gain else "none can be trusted",
+        "its estimate": best.estimate if gain else "none",
+        "reference": "not given" if problem.exact is None else number(problem.exact, 7),
+        "plain": next(entry.estimate for entry, _ in rows if entry.name == "plain"),
+        "left out": _left_out([entry.name for entry, _ in rows]),
+    }

@@ -1,0 +1,96 @@
+"""Whether a proposal reaches everywhere that the target matters."""
+
+import warnings
+
+import numpy as np
+
+from mcbook.guards.arguments import Floats
+from mcbook.guards.functions import Checked, Draws
+from mcbook.guards.laws import WHOLE_LINE, Law, integers_if_whole
+
+_TAIL_LEVELS = np.geomspace(1e-15, 1e-3, 37)
+_LEVELS = np.concatenate([_TAIL_LEVELS, np.linspace(0.002, 0.998, 250), 1 - _TAIL_LEVELS[::-1]])
+_NEGLIGIBLE = 1e-6  # no affordable sample could show a bias this small
+
+
+def landmarks(law: Law) -> Floats:
+    """Sorted points that span a one-dimensional law, if anything is known of where it lies."""
+    # For some of these, such as zipf, SciPy finds a far quantile by summing every term up to it.
+    endless_sum = law.discrete and np.isinf(law.support or WHOLE_LINE).any()
+    if law.parts:
+        x = np.concatenate([landmarks(part) for part in law.parts])
+    elif law.quantile is not None and not endless_sum:
+        with warnings.catch_warnings(action="ignore"):  # SciPy frets about the extreme levels
+            x = np.asarray(law.quantile(_LEVELS), dtype=float)
+    elif law.sampler is not None:
+        x = law.sample(1000, np.random.default_rng(0)).astype(float)
+    else:
+        return np.empty(0)
+    return np.sort(x[np.isfinite(x)])
+
+
+def centre_and_scale(points: Floats) -> tuple[float, float]:
+    lower, centre, upper = np.quantile(points, [0.25, 0.5, 0.75])
+    return float(centre), float(upper - lower) or 1.0
+
+
+def survey_grid(p: Law, q: Law) -> Draws:
+    """Sorted points, dense where either law has mass, near 0 and at the supports' ends."""
+    steps = np.geomspace(1e-9, 1e9, 361)
+    pieces = []
+    ends = [end for law in (p, q, *p.parts, *q.parts) for end in law.support or ()]
+    anchors = [0.0, *filter(np.isfinite, ends)]
+    for marks in filter(len, map(landmarks, (p, q))):
+        centre, scale = centre_and_scale(marks)
+        pieces += [marks, centre + scale * np.linspace(-8, 8, 2001)]
+        pieces += [at + side * scale * steps for at in {centre, *anchors} for side in (-1, 1)]
+    x = np.concatenate([*pieces, anchors])
+    if not q.discrete:
+        return np.unique(x)
+    table = [getattr(law.source, "xk", ()) for law in (p, q)]  # rv_discrete(values=...)
+    return integers_if_whole(np.unique(np.concatenate([np.round(x[np.abs(x) < 2**53]), *table])))
+
+
+def missed_support(p: Law, q: Law, f: Checked | None = None) -> str | None:
+    """A sentence on the mass of p, or of |f| p, that lies where q is 0. None if there is none.
+
+    This looks at a few thousand points, so it can miss a narrow gap.
+    """
+    low, high = p.support or WHOLE_LINE
+    if q.support and q.gapless and q.support[0] <= low and high <= q.support[1]:
+        return None
+    if q.dim == 1:
+        x = survey_grid(p, q)
+        log_mass = p.probe(x) + (0.0 if q.discrete else np.log(np.gradient(x)))
+    elif p.sampler is not None:
+        x = p.sample(500, np.random.default_rng(0))
+        log_mass = np.zeros(len(x))
+    else:
+        return None
+    x, log_mass = x[np.isfinite(log_mass)], log_mass[np.isfinite(log_mass)]
+    if len(x) == 0:
+        return None
+    missed = q.probe(x) == -np.inf
+    if q.support and q.gapless:  # far out, a density may underflow where it is not 0
+        missed &= (x < q.support[0]) | (x > q.support[1])
+    if not missed.any():
+        return None
+    if f is not None:
+        with np.errstate(divide="ignore"):
+            log_mass = log_mass + np.log(np.abs(np.nan_to_num(f.probe(x), posinf=0, neginf=0)))
+    if log_mass.max() == -np.inf:
+        return None
+    mass = np.exp(log_mass - log_mass.max())
+    share = mass[missed].sum() / mass.sum()
+    if share < _NEGLIGIBLE:
+        return None
+    whole = "the target's mass" if f is None else "the integral of |f| p"
+    if p.support is None and p.sampler is None:
+        return (
+            "The proposal's support does not cover the target's, so the target is cut off. If it "
+            "is meant to be 0 there, say so with Density(..., support=(low, high))."
+        )
+    return (
+        f"The proposal's support misses about {float(f'{100 * share:.2g}'):g}% of {whole}, "
+        "and no number of draws can mend that. Use a wider proposal."
+    )
