@@ -1,9 +1,11 @@
+import gc
 import os
 
 # Notebook kernels inherit these. On a slow machine a progress bar would be an output that nbval
 # does not expect. The tests already fill every core, so more threads would only wait.
 os.environ["TQDM_DISABLE"] = "1"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(50_000)  # each full collection walks every library that the tests have loaded
 
 
 def pytest_collection_modifyitems(items):

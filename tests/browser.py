@@ -12,6 +12,7 @@ import time
 import urllib.error
 import urllib.request
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import SimpleNamespace
@@ -120,8 +121,12 @@ def chromium(width=1280, height=900, **options):
             executable_path=CHROMIUM,
             args=["--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
         )
-        page = browser.new_page(viewport={"width": width, "height": height}, **options)
+        page = browser.new_page(
+            viewport={"width": width, "height": height}, reduced_motion="reduce", **options
+        )
         page.set_default_timeout(1000 * PATIENCE)
+        # The default is to look at every frame, which keeps a core busy drawing frames.
+        page.wait_for_function = partial(page.wait_for_function, polling=100)
         page.refused = []
         local = ("http://127.0.0.1", "blob:", "data:", "file:")
         page.on("request", lambda r: r.url.startswith(local) or page.refused.append(r.url))

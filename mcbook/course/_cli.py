@@ -11,7 +11,7 @@ from typing import Any
 
 from mcbook import __version__
 from mcbook.course._copies import FORMER, Copy, Unwritable, opened
-from mcbook.course._files import CourseError, as_typed, chapters
+from mcbook.course._files import CourseError, chapters
 from mcbook.course._record import RECORD
 from mcbook.course._updates import update, waiting
 
@@ -98,8 +98,8 @@ def _folder(text: str) -> Path:
     path = Path(text).expanduser()
     if (text.isdigit() and len(text) <= 2 and not path.is_dir()) or path.suffix == ".ipynb":
         raise argparse.ArgumentTypeError(
-            f"{text} looks like a chapter, and a folder belongs here, as in: "
-            f"{as_typed('export week3 4 5')}. For a folder with a number as its name, write ./4"
+            f"{text} looks like a chapter, but a folder such as week3 belongs here. "
+            "For a folder with a number as its name, write ./4"
         )
     return path
 
@@ -128,19 +128,19 @@ def _lab(arguments: argparse.Namespace) -> None:
     from mcbook.course._servers import lab
 
     folder, first = arguments.folder, chapters()[0].name
-    is_new = not os.path.exists(folder / first)
+    is_new = not any(os.path.exists(folder / path.name) for path in chapters())
     try:
         _prepare_for_lab(folder)
     except Unwritable as error:
         if is_new:
             raise
         print(f"mcbook: {error}", file=sys.stderr)
-    lab(folder, first if is_new else None, _server_options(arguments))
+    lab(folder, first if is_new and (folder / first).exists() else None, _server_options(arguments))
 
 
 def _prepare_for_lab(folder: Path) -> None:
     with opened(folder) as copy:
-        pending = waiting(copy, copy.receive(copy.course()))
+        pending = waiting(copy, copy.receive(copy.course(copy.chapters())))
     if copy.news or copy.skipped:
         print(*copy.report(), sep="\n", flush=True)
     if not pending:

@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from mcbook.course._cells import is_folded, parse
+from mcbook.course._editions import first_editions
 from mcbook.course._files import (
     PARTIAL,
     CourseError,
@@ -63,13 +64,23 @@ class Copy:
             f"Could not read {path}, so it was skipped: {reason(error)}.{cure}"
         )
 
+    def chapters(self) -> list[Path]:
+        """The chapters that belong here: all, unless this is a handout of only some."""
+        known = self.record.chapters
+        is_whole = known >= first_editions().keys()
+        if not known:  # a new folder, or one that has lost its record
+            known = {path.name for path in chapters() if (self.path / path.name).exists()}
+            is_whole = not known or 2 * len(known) > len(first_editions())
+        return [path for path in chapters() if is_whole or path.name in known]
+
     def course(
         self, paths: Sequence[Path] = (), *, solutions: bool | None = None
     ) -> dict[str, bytes]:
         """These chapters, or all. Each has solutions as it had before, unless that is given."""
         names = {path.name for path in paths}
         beside = names if names and names != {path.name for path in chapters()} else None
-        had = {path.name: self._has_solutions(path.name) for path in chapters()}
+        renamed = [] if self.record.solutions else self.path.glob("*.ipynb")
+        had = {path.name: self._has_solutions(path.name) for path in [*chapters(), *renamed]}
         usual = list(had.values()).count(True) >= list(had.values()).count(False)
         files = {}
         for path in filter(Path.exists, paths or chapters()):  # a new twin has no notebook yet

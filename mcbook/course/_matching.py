@@ -13,22 +13,18 @@ _ALIKE_IN_PLACE, _ALIKE_ANYWHERE = 0.4, 0.7  # shares of words in common
 def match(old: list[Cell], new: list[Cell]) -> dict[int, int]:
     """{index in old: index in new}, by the surest sign first. No cell is used twice."""
     pairs = _common([wording(cell) for cell in old], [wording(cell) for cell in new])
-    signs: list[Callable[[Cell], Hashable]] = [wording, _id, _exercise, _first_definition]
-    for sign in signs:
-        free: dict[Hashable, list[int]] = {}
-        for j in _unused(new, set(pairs.values())):
-            free.setdefault(sign(new[j]), []).append(j)
-        for i in _unused(old, set(pairs)):
-            if sign(old[i]) and (found := free.get(sign(old[i]))):
-                pairs[i] = max(found, key=lambda j: _likeness(old[i], new[j]))
-                found.remove(pairs[i])
+    _pair_by(wording, old, new, pairs)
+    _pair_stubs_with_answers(old, new, pairs)
+    for sign in (_id, _exercise, _first_definition):
+        _pair_by(sign, old, new, pairs)
     for olds, news in list(_gaps(pairs, len(old), len(new))):
         _pair_alike(old, new, olds, news, pairs, _ALIKE_IN_PLACE)
     olds, news = _unused(old, set(pairs)), _unused(new, set(pairs.values()))
     _pair_alike(old, new, olds, news, pairs, _ALIKE_ANYWHERE)
     for olds, news in list(_gaps(pairs, len(old), len(new))):  # rewritten, but in the same place
         if [old[i]["cell_type"] for i in olds] == [new[j]["cell_type"] for j in news]:
-            pairs.update(zip(olds, news, strict=True))
+            both = zip(olds, news, strict=True)
+            pairs.update((i, j) for i, j in both if not _are_rivals(old[i], new[j]))
     return pairs
 
 
@@ -58,6 +54,28 @@ def _gaps(pairs: dict[int, int], olds: int, news: int) -> Iterator[tuple[list[in
         start = (i + 1, j + 1)
 
 
+def _pair_by(
+    sign: Callable[[Cell], Hashable], old: list[Cell], new: list[Cell], pairs: dict[int, int]
+) -> None:
+    free: dict[Hashable, list[int]] = {}
+    for j in _unused(new, set(pairs.values())):
+        free.setdefault(sign(new[j]), []).append(j)
+    for i in _unused(old, set(pairs)):
+        if sign(old[i]) and (found := free.get(sign(old[i]))):
+            pairs[i] = max(found, key=lambda j: _likeness(old[i], new[j]))
+            found.remove(pairs[i])
+
+
+def _pair_stubs_with_answers(old: list[Cell], new: list[Cell], pairs: dict[int, int]) -> None:
+    """The first cell that defines the answer, so that a new stub never comes after it."""
+    for i in _unused(old, set(pairs)):
+        if name := _exercise(old[i]):
+            defines = rf"^(def {name}\b|{name} *=)"
+            found = [j for j in _unused(new, set(pairs.values())) if _in_code(new[j], defines)]
+            if found:
+                pairs[i] = found[0]
+
+
 def _pair_alike(
     old: list[Cell],
     new: list[Cell],
@@ -68,9 +86,14 @@ def _pair_alike(
 ) -> None:
     scores = sorted((-_likeness(old[i], new[j]), i, j) for i in olds for j in news)
     for score, i, j in scores:
-        rivals = _exercise(old[i]) and _exercise(new[j])  # one name would have paired them by now
-        if -score >= least and not rivals and i not in pairs and j not in pairs.values():
+        is_free = i not in pairs and j not in pairs.values()
+        if -score >= least and is_free and not _are_rivals(old[i], new[j]):
             pairs[i] = j
+
+
+def _are_rivals(first: Cell, second: Cell) -> bool:
+    """Whether they check different exercises, however alike they look."""
+    return len({_exercise(first), _exercise(second)} - {""}) == 2
 
 
 def _likeness(first: Cell, second: Cell) -> float:

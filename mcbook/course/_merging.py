@@ -5,6 +5,7 @@ every word of it, so a poor match can misplace the reader's work, but cannot los
 """
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from mcbook.course._cells import Cell, Notebook, tags, wording
@@ -63,6 +64,8 @@ def merge(old: list[Cell], yours: Notebook, new: Notebook, *, sure: bool = True)
             cells = [cell]
         marked += len(cells) > 1
         following.setdefault(at, []).extend(cells)
+        if i in became and i in unmoved:
+            at = _last_part(old[i], at, new["cells"], became.values())
     cells = [c for j in range(-1, len(places)) for c in places.get(j, []) + following.get(j, [])]
     ours = {key: value for key, value in new["metadata"].items() if key == "mcbook"}
     notebook = yours | {
@@ -72,6 +75,17 @@ def merge(old: list[Cell], yours: Notebook, new: Notebook, *, sure: bool = True)
         "nbformat_minor": 5,
     }
     return Merged(notebook, marked)
+
+
+def _last_part(old: Cell, first: int, new: list[Cell], taken: Collection[int]) -> int:
+    """Where the old cell now ends, if the course has split it."""
+    ending = old["source"].strip().rpartition("\n")[2]
+    for j in range(first, len(new)):
+        if j > first and j in taken:
+            break
+        if new[j]["source"].strip().endswith(ending):
+            return j
+    return first
 
 
 def _resolved(old: Cell, yours: Cell, new: Cell, edited: bool) -> list[Cell]:

@@ -24,16 +24,13 @@ class Waiting:
 
 def update(folder: Path) -> Copy:
     """Merges all that waits. The copy's `report` says what was done."""
-    present = {path.name for path in chapters() if (folder / path.name).exists()}
-    if not present and not (folder / RECORD).exists():
+    if not (folder / RECORD).exists() and not any((folder / p.name).exists() for p in chapters()):
         raise CourseError(
             f"{folder} is not a working copy: it holds no chapter. Name the folder that has your "
             f"answers, or make one with: {as_typed('init DIR')}"
         )
     with opened(folder) as copy:
-        known = present | copy.record.chapters
-        is_whole = known >= first_editions().keys()  # a handout of some chapters gains no others
-        files = copy.course([path for path in chapters() if is_whole or path.name in known])
+        files = copy.course(copy.chapters())
         pending = waiting(copy, copy.receive(files))
         merged = [chapter for chapter in pending if _apply(copy, chapter)]
         for name, data in files.items():

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from mcbook.guards.arguments import Floats
-from mcbook.guards.floats import length
+from mcbook.guards.floats import norm
 from mcbook.guards.functions import Checked
 from mcbook.guards.heavy_tails import dominant_tails, pareto_k, trusted_k
 from mcbook.guards.laws import WHOLE_LINE, Law
@@ -65,7 +65,7 @@ def on_terms(terms: Floats, *, weighted: bool = False) -> Cautions:
     if not weighted and len(terms) < _ENOUGH_FOR_A_TAIL:
         return Cautions(_too_few(terms))
     mean = float(terms.mean())
-    return Cautions(_too_few(terms), dominant_tails(terms, length(terms - mean), mean))
+    return Cautions(_too_few(terms), dominant_tails(terms, norm(terms - mean), mean))
 
 
 def on_values(y: Floats) -> Cautions:
@@ -121,7 +121,7 @@ def on_ratio(y: Floats, w: Weights) -> Cautions:
     seen = y if share.min() > 0 else y[share > 0]
     if np.ptp(seen):
         pulls = share * (y - terms.sum())
-        return Cautions(found, dominant_tails(pulls, length(pulls)), weights=w)
+        return Cautions(found, dominant_tails(pulls, norm(pulls)), weights=w)
     if not seen.any():
         return Cautions(found, bounds=WHOLE_LINE)
     same = "f took one value. If others are possible, the standard error misses them."
@@ -166,7 +166,7 @@ def _with_warning(cautions: Cautions, fault: str | None) -> Cautions:
 
 def _too_few(terms: Floats) -> tuple[str, ...]:
     """A caveat, if the sum rests on too few terms for its standard error to be believed."""
-    n, size = len(terms), length(terms)
+    n, size = len(terms), norm(terms)
     if not size:
         return _few_hits(0, "hits")
     if n < _FEW:
@@ -203,7 +203,7 @@ def _doubtful_means(w: Floats, known: Floats) -> list[str]:
     found, n = [], len(w)
     for j, column in enumerate(w.T):
         mean = float(column.mean())
-        stderr = length(column - mean) / math.sqrt(n * (n - 1))
+        stderr = norm(column - mean) / math.sqrt(n * (n - 1))
         allowed = max(6 * stderr, 1e-13 * abs(known[j]))
         if abs(mean - known[j]) > allowed and np.ptp(column) and not _too_few(column):
             found.append(

@@ -33,6 +33,7 @@ class ChainTarget:
         law, self.start = as_law("target", target), point("start", start)
         _require_walkable(law, self.start.size, gradient is not None)
         self._law, self._gradient, self.discrete = law, gradient, bool(law.discrete)
+        self.has_gradient = gradient is not None
         self.logpdf: Callable[[Any], float] = law.at_one_point or self._logpdf
         if self.logpdf(self.start) == -math.inf:
             raise ValueError(
@@ -42,7 +43,7 @@ class ChainTarget:
         if gradient is not None:
             require_function("gradient", gradient)
 
-    def score(self, x: Floats) -> Floats:
+    def grad_logpdf(self, x: Floats) -> Floats:
         assert self._gradient is not None
         slope = real_array("the result of gradient", self._gradient(x.copy()))
         if slope.size != x.size or not np.isfinite(slope).all():
@@ -51,15 +52,16 @@ class ChainTarget:
             )
         return slope.reshape(x.shape)
 
-    def settings(self, n: int, warmup: int, step: float) -> tuple[int, int, float]:
-        dim = self.start.size
-        n, warmup = sample_size(n, least=SHORTEST_CHAIN, dim=dim), whole_number("warmup", warmup)
-        sample_size(n + warmup, dim=dim, name="n + warmup")
-        return n, warmup, (positive_number if self._gradient is None else squarable)("step", step)
-
     def _logpdf(self, y: Floats) -> float:
         row = np.asarray(y)[None]
         return float(defined(self._law.logpdf(row), self._law, row)[0])
+
+
+def run_settings(n: int, warmup: int, step: float, p: ChainTarget) -> tuple[int, int, float]:
+    dim = p.start.size
+    n, warmup = sample_size(n, least=SHORTEST_CHAIN, dim=dim), whole_number("warmup", warmup)
+    sample_size(n + warmup, dim=dim, name="n + warmup")
+    return n, warmup, (squarable if p.has_gradient else positive_number)("step", step)
 
 
 def _require_walkable(law: Law, dim: int, has_gradient: bool) -> None:

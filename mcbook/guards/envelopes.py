@@ -110,7 +110,7 @@ def log_envelope(p: Law, q: Law, M: float | None) -> float:
     return given
 
 
-def under_envelope(log_w: Floats, log_M: float, p: Law, x: Draws) -> Floats:
+def checked_against_envelope(log_w: Floats, log_M: float, p: Law, x: Draws) -> Floats:
     """The proposals' log p - log q, if none is undefined or above log M."""
     try:
         log_w = defined(log_w, p, x)
@@ -120,7 +120,7 @@ def under_envelope(log_w: Floats, log_M: float, p: Law, x: Draws) -> Floats:
     return log_w
 
 
-def as_float(log_M: float) -> float:
+def exp_if_it_fits(log_M: float) -> float:
     if abs(log_M) > math.log(LARGEST):
         raise ValueError(f"M = exp({log_M:.6g}) does not fit in a float. Rescale the target.")
     return math.exp(log_M)

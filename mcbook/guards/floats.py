@@ -19,13 +19,13 @@ def without_float_warnings(method: Method) -> Method:
     return np.errstate(all="ignore")(method)
 
 
-def length(v: Floats) -> float:
+def norm(v: Floats) -> float:
     """√(Σ v²), even where the squares would underflow or overflow."""
     total = float(np.einsum("i,i", v, v))
     if 1e-200 < total < 1e200 or not v.any():
         return math.sqrt(total)
     largest = float(np.abs(v).max())
-    return largest * length(v / largest)
+    return largest * norm(v / largest)
 
 
 def in_units_of_the_largest(y: Floats) -> tuple[Floats, float]:

@@ -27,12 +27,15 @@ class Checked:
         require_function(name, f)
         self._name, self._f = name, f
 
-    def __call__(self, x: Draws, *, where: NDArray[np.bool_] | None = None) -> Floats:
-        """Outside `where` the function is not called, and its value is taken as 0."""
-        if where is None or where.all():
-            return require_finite(self._name, evaluate(self._name, self._f, x), x)
+    def __call__(self, x: Draws) -> Floats:
+        return require_finite(self._name, evaluate(self._name, self._f, x), x)
+
+    def only_where(self, wanted: NDArray[np.bool_], x: Draws) -> Floats:
+        """At the other draws the function is not called, and its value is taken as 0."""
+        if wanted.all():
+            return self(x)
         values = np.zeros(len(x))
-        values[where] = self(x[where])
+        values[wanted] = self(x[wanted])
         return values
 
     def probe(self, x: Draws) -> Floats:
@@ -128,6 +131,6 @@ def _is_constant(f: Function, x: Draws, value: float) -> bool:
     return all(f(x[i : i + 1].copy()) == value for i in range(len(x)))
 
 
-def as_draws(points: Floats) -> Floats:
+def flat_if_1d(points: Floats) -> Floats:
     """Rows of points, in the shape that a user's function takes: (n,) in one dimension."""
     return points[:, 0] if points.shape[1] == 1 else points

@@ -79,7 +79,7 @@ def one_for_each_control(name: str, numbers: ArrayLike, w: Floats) -> Floats:
     return array
 
 
-def require_controlled_terms(terms: Floats, fitted: int) -> None:
+def require_enough_finite_terms(terms: Floats, fitted: int) -> None:
     if len(terms) < fitted + 2:
         raise ValueError(
             f"{len(terms)} values are too few to fit {fitted} coefficients and an error bar."

@@ -38,7 +38,7 @@ def defined(log_w: Floats, p: Law, x: Draws) -> Floats:
     return log_w
 
 
-def usable(log_w: Floats, p: Law, x: Draws) -> Floats:
+def checked_log_weights(log_w: Floats, p: Law, x: Draws) -> Floats:
     """As `defined`, and at least one weight is positive."""
     log_w = defined(log_w, p, x)
     if log_w.max() == -np.inf:

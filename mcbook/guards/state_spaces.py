@@ -31,6 +31,10 @@ class Model:
         require_function("log_likelihood", log_likelihood)
         self._initial, self._transition, self._log_likelihood = initial, transition, log_likelihood
 
+    def particle_count(self, n: int) -> int:
+        """n, if there is room to keep that many particles for every observation."""
+        return sample_size(n, least=2, dim=len(self.observations))
+
     def initial(self, n: int, rng: np.random.Generator) -> Draws:
         x = _states("initial", self._initial(n, rng), n)
         sample_size(n, dim=len(self.observations) * x[0].size)
@@ -43,7 +47,7 @@ class Model:
         return evaluate("log_likelihood", partial(self._log_likelihood, y), x)
 
 
-def surviving(log_w: Floats, t: int) -> Floats:
+def checked_update(log_w: Floats, t: int) -> Floats:
     """The log-weights after observation t, if none is undefined and some particle is left."""
     try:
         require_log_weights(log_w)

@@ -20,7 +20,7 @@ from mcbook.guards.arguments import (
 )
 from mcbook.guards.distributions import target_and_proposal
 from mcbook.guards.floats import without_float_warnings
-from mcbook.guards.functions import Checked, Function, as_draws
+from mcbook.guards.functions import Checked, Function, flat_if_1d
 from mcbook.guards.options import elite_share, require_a_gradient, require_progress
 from mcbook.guards.ratios import defined
 from mcbook.methods.weights import Weights
@@ -111,6 +111,7 @@ def cross_entropy(
     Each round draws n points, keeps the `elite` share with the highest scores (or all that reach
     the threshold, if they are more), and moves m to their mean, weighted by p / q. It ends with
     the round that reaches the threshold. `score` takes shape (n,) if dim is 1, and else (n, dim).
+    For the event's probability, give the result's `.proposal` to `importance`.
 
     >>> path = cross_entropy(lambda z: z, 5, dim=1, rng=1)  # E[Z | Z > 5] = 5.19
     >>> print(f"{path.means[-1]:.1f}")
@@ -124,16 +125,17 @@ def cross_entropy(
     means, levels, ess = [m], [], []
     while level < threshold:
         x = m + rng.standard_normal((n, dim))
-        scores = score(as_draws(x))
+        scores = score(flat_if_1d(x))
         level = min(threshold, float(np.quantile(scores, 1 - elite, method="lower")))
         best = x[scores >= level]
-        w = Weights(-best @ m)  # log p - log q is -x·m, plus a constant that cancels
+        w = Weights(log_weights=-best @ m)  # log p - log q is -x·m, plus a constant that cancels
         m = w.normalised @ best
         means.append(m)
         levels.append(level)
         ess.append(w.ess)
         require_progress(levels, threshold)
-    return RareEventAdaptation(as_draws(np.array(means)), 1.0, np.array(ess), np.array(levels))
+    path = flat_if_1d(np.array(means))
+    return RareEventAdaptation(path, scale=1.0, ess=np.array(ess), levels=np.array(levels))
 
 
 def _normal(mean: Floats, scale: float) -> Any:

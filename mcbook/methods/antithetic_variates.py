@@ -17,6 +17,7 @@ def antithetic(f: Function, dist: Any, n: int, *, rng: Seed = None) -> Estimate:
     or t. The pairs are independent of each other, so the standard error comes from their means.
     f takes draws of shape (n,) or (n, d) and returns shape (n,).
 
+    >>> import numpy as np
     >>> from scipy import stats
     >>> antithetic(np.exp, stats.uniform(), 10_000, rng=1)  # e - 1 = 1.71828
     1.71841 ± 0.00088 (n = 10,000)

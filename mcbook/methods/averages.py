@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from mcbook.guards import cautions
 from mcbook.guards.arguments import Floats, Seed, generator, sample_size, sample_values
 from mcbook.guards.distributions import as_sampler
-from mcbook.guards.floats import length
+from mcbook.guards.floats import norm
 from mcbook.guards.functions import Checked, Function
 from mcbook.methods.estimates import Estimate, with_error_bar
 
@@ -18,12 +18,13 @@ def estimate(values: ArrayLike) -> Estimate:
 
     s² = Σ (value - mean)² / (n - 1) is the sample variance.
 
+    >>> import numpy as np
     >>> estimate(np.random.default_rng(1).random(10_000))
     0.5020 ± 0.0029 (n = 10,000)
     """
     y, n = sample_values(values)
     mean = y.mean()
-    stderr = length(y - mean) / math.sqrt(n * (n - 1))  # s / √n, as length(v) is √(Σ v²)
+    stderr = norm(y - mean) / math.sqrt(n * (n - 1))  # s / √n, as norm(v) is √(Σ v²)
     return with_error_bar(mean, stderr, n, cautions.on_values(y))
 
 
@@ -33,6 +34,7 @@ def monte_carlo(f: Function, dist: Any, n: int, *, rng: Seed = None) -> Estimate
     f takes draws of shape (n,) or (n, d) and returns shape (n,). One written for a single
     number, such as math.exp, works too, more slowly.
 
+    >>> import numpy as np
     >>> from scipy import stats
     >>> monte_carlo(np.exp, stats.uniform(), 10_000, rng=1)  # e - 1 = 1.71828
     1.7222 ± 0.0049 (n = 10,000)
@@ -47,4 +49,4 @@ def monte_carlo(f: Function, dist: Any, n: int, *, rng: Seed = None) -> Estimate
 def mean_and_stderr(terms: Floats) -> tuple[float, float]:
     """As in `estimate`, for methods that have cautions of their own."""
     n, mean = len(terms), float(terms.mean())
-    return mean, length(terms - mean) / math.sqrt(n * (n - 1))
+    return mean, norm(terms - mean) / math.sqrt(n * (n - 1))

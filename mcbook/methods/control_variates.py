@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from mcbook.guards import cautions
 from mcbook.guards.arguments import Floats, sample_values
 from mcbook.guards.floats import without_float_warnings
-from mcbook.guards.options import control_columns, one_for_each_control, require_controlled_terms
+from mcbook.guards.options import control_columns, one_for_each_control, require_enough_finite_terms
 from mcbook.methods.averages import mean_and_stderr
 from mcbook.methods.estimates import Estimate, with_error_bar
 
@@ -40,30 +40,30 @@ def control_variates(
     array([-1.69])
     """
     y, n = sample_values(values)
-    w = control_columns(controls, n)
-    means = one_for_each_control("means", means, w)
+    W = control_columns(controls, n)
+    means = one_for_each_control("means", means, W)
 
     if alpha is None:
-        alpha, fitted = best_alpha(y, w)  # solves Cov(W) α = -Cov(W, Y)
+        alpha, n_fitted = best_alpha(y, W)  # α is minus the slope of y regressed on W
     else:
-        alpha, fitted = one_for_each_control("alpha", alpha, w), 0
-    terms = y + (w - means) @ alpha
-    require_controlled_terms(terms, fitted)
+        alpha, n_fitted = one_for_each_control("alpha", alpha, W), 0
+    terms = y + (W - means) @ alpha
+    require_enough_finite_terms(terms, n_fitted)
     value, stderr = mean_and_stderr(terms)
-    stderr *= math.sqrt((n - 1) / (n - 1 - fitted))  # each fitted α uses up one of the values
+    stderr *= math.sqrt((n - 1) / (n - 1 - n_fitted))  # each fitted α uses up one of the values
 
-    result = with_error_bar(value, stderr, n, cautions.on_controls(terms, y, w, means, alpha))
+    result = with_error_bar(value, stderr, n, cautions.on_controls(terms, y, W, means, alpha))
     return ControlledEstimate(**vars(result), alpha=alpha)
 
 
-def best_alpha(y: Floats, w: Floats) -> tuple[Floats, int]:
-    """Minus the least-squares slopes of y on w, and the number of independent controls."""
-    spread = np.ptp(w, axis=0)
-    varies = spread > 1e-14 * np.abs(w).max(axis=0)
-    alpha = np.zeros(w.shape[1])
+def best_alpha(y: Floats, W: Floats) -> tuple[Floats, int]:
+    """Minus the least-squares slopes of y on W, and the number of independent controls."""
+    spread = np.ptp(W, axis=0)
+    varies = spread > 1e-14 * np.abs(W).max(axis=0)
+    alpha = np.zeros(W.shape[1])
     if not varies.any() or not np.ptp(y):
         return alpha, 0
-    scaled = (w - w.mean(axis=0))[:, varies] / spread[varies]  # so that their units do not count
+    scaled = (W - W.mean(axis=0))[:, varies] / spread[varies]  # so that their units do not count
     slopes, _, rank, _ = np.linalg.lstsq(scaled, y - y.mean(), rcond=1e-9)
     alpha[varies] = -slopes / spread[varies]
     return alpha, int(rank)

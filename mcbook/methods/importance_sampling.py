@@ -9,7 +9,7 @@ from mcbook.guards.arguments import Seed, generator, sample_size
 from mcbook.guards.distributions import target_and_proposal
 from mcbook.guards.floats import times_weights, without_float_warnings
 from mcbook.guards.functions import Checked, Function
-from mcbook.guards.ratios import usable
+from mcbook.guards.ratios import checked_log_weights
 from mcbook.methods.averages import mean_and_stderr
 from mcbook.methods.estimates import Estimate, with_error_bar
 from mcbook.methods.weights import Weights
@@ -31,11 +31,11 @@ def importance(f: Function, target: Any, proposal: Any, n: int, *, rng: Seed = N
     n, rng = sample_size(n, least=2, dim=q.dim), generator(rng)
 
     x = q.sample(n, rng)
-    log_w = p.logpdf(x) - q.logpdf(x)
-    w = Weights(usable(log_w, p, x))
-    y = f(x, where=w.log_weights > -np.inf)
-    terms, log_unit = times_weights(y, w.log_weights)  # y w, in a unit that keeps it a float
+    log_w = checked_log_weights(p.logpdf(x) - q.logpdf(x), p, x)
+    w = Weights(log_weights=log_w)
+    y = f.only_where(log_w > -np.inf, x)  # f(x), but 0 where the weight is 0
+    terms, log_unit = times_weights(y, log_w)  # y * w = terms * exp(log_unit), to avoid underflow
     value, stderr = mean_and_stderr(terms)
 
-    found = cautions.on_importance(terms, w, p, q, f)
-    return with_error_bar(value, stderr, n, found, log_unit=log_unit, weights=w)
+    doubts = cautions.on_importance(terms, w, p, q, f)
+    return with_error_bar(value, stderr, n, doubts, log_unit=log_unit, weights=w)

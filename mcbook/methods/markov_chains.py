@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from mcbook.guards import cautions
 from mcbook.guards.arguments import Floats, Seed, generator
-from mcbook.guards.chains import ChainTarget, log_uniforms_and_normals
+from mcbook.guards.chains import ChainTarget, log_uniforms_and_normals, run_settings
 from mcbook.guards.functions import Checked, Draws, Function
 from mcbook.guards.laws import integers_if_whole
 from mcbook.methods.averages import mean_and_stderr
@@ -81,10 +81,12 @@ def metropolis(
 ) -> Chain:
     """n steps of a Markov chain that leaves the target unchanged, after `warmup` that are dropped.
 
-    From x it proposes y = x + step Z, and moves there with probability min(1, p(y) / p(x)). Given
-    `gradient`, a function from one point to ∇ log p there, it proposes y = x + step² ∇ log p / 2
-    + step Z, with the Hastings correction. The target need not be normalised. `start` is a number
-    or has shape (d,). For a discrete SciPy target, step Z is rounded to a whole number.
+    From x it proposes y = x + step Z, with Z standard normal, and moves there with probability
+    min(1, p(y) / p(x)). Given `gradient`, a function from a point to ∇ log p there, it makes the
+    Langevin proposal y = x + step² ∇ log p / 2 + step Z, with the Hastings correction.
+
+    The target need not be normalised. `start` is a number or has shape (d,). For a discrete SciPy
+    target, step Z is rounded to a whole number.
 
     >>> from scipy import stats
     >>> chain = metropolis(stats.norm(), 0, 5000, step=2.4, rng=1)
@@ -92,9 +94,9 @@ def metropolis(
     0.4 1.0
     """
     p, rng = ChainTarget(target, start, gradient), generator(rng)
-    n, warmup, h = p.settings(n, warmup, step)
+    n, warmup, h = run_settings(n, warmup, step, p)  # h is the step size
     if gradient is not None:
-        return langevin(p.logpdf, p.score, p.start, n, h, rng, warmup=warmup)
+        return langevin(p.logpdf, p.grad_logpdf, p.start, n, h, rng, warmup=warmup)
 
     x, log_p_x = p.start, p.logpdf(p.start)
     log_u, z = log_uniforms_and_normals(warmup + n, x.shape, rng)

@@ -11,7 +11,7 @@ from mcbook.guards.arguments import Floats, Seed, generator, one_of, probabiliti
 from mcbook.guards.floats import BELOW_ONE
 from mcbook.guards.functions import Draws
 from mcbook.guards.options import RESAMPLING_METHODS, require_resampling_rule
-from mcbook.guards.state_spaces import Model, surviving
+from mcbook.guards.state_spaces import Model, checked_update
 from mcbook.methods.inversion import states_at
 from mcbook.methods.weights import Weights
 
@@ -111,22 +111,22 @@ def bootstrap_filter(
     array([0.5, 1.4])
     """
     model = Model(observations, initial, transition, log_likelihood)
-    n, rng = sample_size(n, least=2, dim=len(model.observations)), generator(rng)
+    n, rng = model.particle_count(n), generator(rng)
     require_resampling_rule(threshold, method)
 
     x, w = model.initial(n, rng), Weights(np.zeros(n))
-    log_C, history = 0.0, []
+    log_evidence, history = 0.0, []
     for t, y in enumerate(model.observations):
         resampled = t > 0 and (threshold == 1 or w.ess < threshold * n)
         if resampled:  # the copies start again with equal weights
             parents, log_w = resample(w, method=method, rng=rng), np.zeros(n)
-        else:  # the weights carry over, scaled to a mean of 1
+        else:  # the weights carry over, scaled to a mean of 1 so that the evidence counts once
             parents, log_w = np.arange(n), w.log_weights - w.log_mean
         if t > 0:
             x = model.transition(x[parents], t, rng)  # predict
-        w = Weights(surviving(log_w + model.log_likelihood(y, x), t))  # update
-        log_C += w.log_mean  # the mean weight estimates the density of y, given those before it
+        w = Weights(log_weights=checked_update(log_w + model.log_likelihood(y, x), t))  # update
+        log_evidence += w.log_mean  # the mean weight estimates the density of y, given the past
         history.append((x, w.normalised, parents, resampled))
 
-    particles, weights, family, resamplings = map(np.array, zip(*history, strict=True))
-    return FilterRun(particles, weights, family, resamplings, log_C)
+    particles, weights, all_parents, resamplings = map(np.array, zip(*history, strict=True))
+    return FilterRun(particles, weights, all_parents, resamplings, log_evidence)

@@ -5,7 +5,7 @@ import numpy as np
 from mcbook.guards import cautions
 from mcbook.guards.arguments import Floats, Seed, generator
 from mcbook.guards.floats import ABOVE_ZERO, BELOW_ONE
-from mcbook.guards.functions import Checked, Function, as_draws
+from mcbook.guards.functions import Checked, Function, flat_if_1d
 from mcbook.guards.options import set_sizes
 from mcbook.methods.averages import estimate, mean_and_stderr
 from mcbook.methods.estimates import Estimate, with_error_bar
@@ -28,8 +28,8 @@ def quasi_monte_carlo(
     dim, n, scrambles = set_sizes(method, dim, n, scrambles)
 
     sets = (even_points(method, n // scrambles, dim, rng) for _ in range(scrambles))
-    y = np.array([f(as_draws(u)) for u in sets])  # a row for each set
-    if not np.ptp(y):  # all equal, so the sets make no difference
+    y = np.array([f(flat_if_1d(u)) for u in sets])  # a row for each set
+    if y.min() == y.max():  # then the sets make no difference
         return estimate(y.ravel())
     means = y.mean(axis=1)  # these are independent, though the points within a set are not
     value, stderr = mean_and_stderr(means)

@@ -10,11 +10,11 @@ from mcbook.guards.budgets import Accepted
 from mcbook.guards.distributions import target_and_proposal
 from mcbook.guards.envelopes import (
     LogRatio,
-    as_float,
+    checked_against_envelope,
+    exp_if_it_fits,
     log_envelope,
     require_one_dimension,
     require_support,
-    under_envelope,
 )
 from mcbook.guards.floats import without_float_warnings
 from mcbook.guards.functions import Draws
@@ -71,15 +71,15 @@ def rejection(
     accepted = Accepted(n, q.dim, max_proposals)
     log_M = log_envelope(p, q, M)  # M is checked, or found if it was not given
 
-    while accepted.missing:
+    while accepted.still_needed:
         x = q.sample(accepted.batch_size, rng)
         u = rng.random(len(x))
-        log_w = under_envelope(p.logpdf(x) - q.logpdf(x), log_M, p, x)
+        log_w = checked_against_envelope(p.logpdf(x) - q.logpdf(x), log_M, p, x)  # p ≤ M q?
         chance = np.exp(log_w - log_M)  # p / (M q)
-        accepted.add(x, where=u < chance, chance=chance)
+        accepted.add(x, where=u < chance, expected=chance.sum())  # `expected` sizes the next batch
 
     M = float(np.exp(log_M) if M is None else M)
-    return RejectionSample(accepted.draws, accepted.proposals, M, log_M)
+    return RejectionSample(accepted.draws, accepted.proposal_count, M, log_M)
 
 
 def envelope_constant(target: Any, proposal: Any) -> float:
@@ -94,10 +94,10 @@ def envelope_constant(target: Any, proposal: Any) -> float:
     """
     p, q = target_and_proposal(target, proposal)
     require_one_dimension(q)
-    require_support(p, q)
+    require_support(p, q)  # q must be positive wherever p is
 
     log_ratio = LogRatio(p, q)  # the function log p(x) - log q(x)
     log_M, x = log_ratio.highest_point()
 
     log_ratio.require_bounded(log_M, x)
-    return as_float(log_M)
+    return exp_if_it_fits(log_M)

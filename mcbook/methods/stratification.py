@@ -29,7 +29,7 @@ def stratified(
 
     The estimate is the mean of the strata's means, with variance Σ s_k² / (K² n_k). Each stratum
     gets two draws, and the rest go in proportion to `allocation`, shape (K,): equally by default,
-    or as Neyman would have it if you pass the standard deviation of f in each stratum.
+    and for Neyman's allocation, the standard deviation of f in each stratum.
 
     >>> from scipy import stats
     >>> stratified(np.exp, stats.uniform(), 10_000, strata=100, rng=1)  # e - 1 = 1.718282
@@ -42,16 +42,16 @@ def stratified(
     k = np.repeat(np.arange(K), n_k)  # the stratum of each draw
     u = (k + rng.random(n)) / K
     values = f(p.quantiles(u))
-    if not np.ptp(values):  # all equal, so the strata make no difference
+    if values.min() == values.max():  # then the strata make no difference
         return estimate(values)
-    y, log_unit = in_units_of_the_largest(values)
+    y, log_unit = in_units_of_the_largest(values)  # against overflow, and undone in the result
     means = np.bincount(k, y) / n_k  # bincount(k, y) sums y within each stratum
     variances = np.bincount(k, (y - means[k]) ** 2) / (n_k - 1)
     value, stderr = means.mean(), math.sqrt(np.sum(variances / n_k)) / K
 
-    freedom = _degrees_of_freedom(variances / n_k, n_k)
-    found = cautions.on_strata(values, freedom)
-    return with_error_bar(value, stderr, n, found, log_unit=log_unit, freedom=freedom)
+    freedom = _degrees_of_freedom(variances / n_k, n_k)  # for the interval, which uses t
+    doubts = cautions.on_strata(values, freedom)
+    return with_error_bar(value, stderr, n, doubts, log_unit=log_unit, freedom=freedom)
 
 
 def allocate(n: int, strata: int, allocation: ArrayLike | None) -> NDArray[np.intp]:

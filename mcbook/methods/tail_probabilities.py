@@ -43,10 +43,10 @@ def normal_tail(
         e = rng.standard_exponential(n)
         x = x0 + e / rate
         log_w = -x * x / 2 + e - math.log(rate * math.sqrt(2 * math.pi))  # φ(x) / (rate exp(-e))
-    w = Weights(log_w)
+    w = Weights(log_weights=log_w)
     y = (x >= x0).astype(float)
-    terms, log_unit = times_weights(y, log_w)  # y w, in a unit that keeps it a float
+    terms, log_unit = times_weights(y, log_w)  # y * w = terms * exp(log_unit), to avoid underflow
     value, stderr = mean_and_stderr(terms)
 
-    found = cautions.on_weighted_terms(terms, w, bounds=(0.0, 1.0))
-    return with_error_bar(value, stderr, n, found, log_unit=log_unit, weights=w)
+    doubts = cautions.on_weighted_terms(terms, w, bounds=(0.0, 1.0))
+    return with_error_bar(value, stderr, n, doubts, log_unit=log_unit, weights=w)

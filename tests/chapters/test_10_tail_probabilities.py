@@ -3,7 +3,10 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import mcbook as mc
-from mcbook.chapters.ch10_tail_probabilities.explorers import shifted_variance, tilt_variance
+from mcbook.chapters.ch10_tail_probabilities.explorers import (
+    shifted_relative_variance,
+    tilt_relative_variance,
+)
 
 
 def by_quadrature(x0, proposal):
@@ -25,30 +28,32 @@ def by_quadrature(x0, proposal):
 )
 def test_the_variances_of_the_three_methods(x0, P, best_t, plain, tilt, shifted):
     assert stats.norm.sf(x0) == pytest.approx(P, rel=1e-6, abs=0)
-    best = optimize.minimize_scalar(lambda t: tilt_variance(x0, t), bounds=(x0, x0 + 1))
+    best = optimize.minimize_scalar(lambda t: tilt_relative_variance(x0, t), bounds=(x0, x0 + 1))
     assert best.x == pytest.approx(best_t, abs=2e-5)
     for stated, formula, proposal in [
-        (plain, tilt_variance(x0, 0), stats.norm()),
+        (plain, tilt_relative_variance(x0, 0), stats.norm()),
         (tilt, best.fun, stats.norm(best_t)),
-        (shifted, shifted_variance(x0, x0), stats.expon(x0, 1 / x0)),
+        (shifted, shifted_relative_variance(x0, x0), stats.expon(x0, 1 / x0)),
     ]:
         assert (formula, by_quadrature(x0, proposal)) == pytest.approx((stated, stated), rel=1e-4)
 
 
 @pytest.mark.parametrize("rate", [1, 2, 8, 12])
 def test_the_error_curve_at_other_rates(rate):
-    assert shifted_variance(4, rate) == pytest.approx(by_quadrature(4, stats.expon(4, 1 / rate)))
+    assert shifted_relative_variance(4, rate) == pytest.approx(
+        by_quadrature(4, stats.expon(4, 1 / rate))
+    )
 
 
 def test_figures_in_the_prose():
     rates = np.linspace(1, 8, 701)
-    assert rates[shifted_variance(4, rates).argmin()] == pytest.approx(4.4, abs=0.05)
-    assert max(shifted_variance(4, [2, 8])) < tilt_variance(4, rates).min()
-    assert 3 < np.sqrt(tilt_variance(4, 8) / 1000) < 4
-    assert np.sqrt(shifted_variance(4, 1) / 1000) < 0.04
-    assert tilt_variance(5, 5) / 0.02**2 == pytest.approx(14_000, rel=0.03)
-    assert tilt_variance(25, 25) == pytest.approx(np.sqrt(np.pi / 2) * 25, rel=0.04)
-    assert shifted_variance(25, 25) == pytest.approx(5 / 25**4, rel=0.04)
+    assert rates[shifted_relative_variance(4, rates).argmin()] == pytest.approx(4.4, abs=0.05)
+    assert max(shifted_relative_variance(4, [2, 8])) < tilt_relative_variance(4, rates).min()
+    assert 3 < np.sqrt(tilt_relative_variance(4, 8) / 1000) < 4
+    assert np.sqrt(shifted_relative_variance(4, 1) / 1000) < 0.04
+    assert tilt_relative_variance(5, 5) / 0.02**2 == pytest.approx(14_000, rel=0.03)
+    assert tilt_relative_variance(25, 25) == pytest.approx(np.sqrt(np.pi / 2) * 25, rel=0.04)
+    assert shifted_relative_variance(25, 25) == pytest.approx(5 / 25**4, rel=0.04)
 
 
 def test_over_tilting_is_nearly_always_flagged():

@@ -61,6 +61,27 @@ def test_where_both_changed_a_cell_both_are_marked_and_yours_runs_last(answer):
     assert result == changed(OLD, STUB, "!", stub, "!", answer)
 
 
+@pytest.mark.parametrize(
+    "parts", [ANSWER.split("\n\n"), ["a = 1\nb = 2\nc = a + b\nf = c", "print(f)"]]
+)
+def test_a_new_stub_never_comes_after_an_answer_in_several_cells(parts):
+    result = merged(changed(OLD, STUB, *parts), changed(OLD, STUB, STUB + "  # new"))
+    assert result == changed(OLD, STUB, "!", STUB + "  # new", "!", *parts)
+
+
+def test_an_answer_to_a_replaced_exercise_is_not_shown_as_one_to_its_successor():
+    other = 'z = ...\n\nmc.check("z", z)'
+    result = merged(changed(OLD, STUB, ANSWER), changed(OLD, STUB, other))
+    assert result == changed(OLD, STUB, "!", ANSWER, other)
+
+
+def test_your_working_stays_under_its_question_when_the_cell_above_is_split():
+    parts = ["# A long summary of all that went before", "# Question one"]
+    old = changed(OLD, OLD[2], "\n".join(parts))
+    result = merged(changed(old, STUB, "# My working", STUB), changed(OLD, OLD[2], *parts), old)
+    assert result == changed(OLD, OLD[2], *parts, "# My working")
+
+
 def test_an_answer_and_its_helpers_follow_an_exercise_that_moves():
     yours = changed(OLD, STUB, "helper = 1", ANSWER, "f(5, rng)")
     new = [OLD[0], OLD[2], STUB, "x = 1", OLD[4]]

@@ -120,6 +120,24 @@ def test_a_copy_from_the_first_release_takes_a_changed_chapter(course, tmp_path,
     assert ("<summary>Solution" in after) == (".ipynb)" in after) == (copy == "my-notebooks")
 
 
+def test_an_old_handout_that_is_started_over_gains_no_solutions_or_chapters(tmp_path, launched):
+    with tarfile.open(next(Path(__file__).parents[1].rglob("1faa8d0.tar.xz"))) as archive:
+        archive.extractall(tmp_path, filter="data")
+    folder = tmp_path / "week1"
+    (folder / FIRST).rename(folder / "mine.ipynb")
+    assert main(["lab", str(folder)]) == 0
+    assert sorted(path.name for path in folder.glob("*.ipynb")) == [FIRST, "mine.ipynb"]
+    assert "<summary>Solution" not in text(folder / FIRST)
+
+
+def test_a_copy_that_lost_its_record_and_a_chapter_is_still_whole(course, mine):
+    for name in (RECORD, TENTH):
+        (mine / name).unlink()
+    main(["update", str(mine)])
+    assert (mine / TENTH).exists()
+    assert len(snapshot(mine / FORMER)) == 1
+
+
 def test_a_marked_place_is_told_once_and_stays_as_you_settle_it(course, mine, capsys):
     edit(course / FIRST, STUB, STUB + "  # second edition")
     main(["update", str(mine)])

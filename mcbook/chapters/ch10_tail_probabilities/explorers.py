@@ -27,20 +27,20 @@ def shifted_draws(
     return x, -x * x / 2 + excess - math.log(rate * math.sqrt(2 * math.pi))
 
 
-def tilt_variance(x0: float, t: ArrayLike) -> Floats:
+def tilt_relative_variance(x0: float, t: ArrayLike) -> Floats:
     """Variance per draw over P², under the tilt t: exp(t²) Φ(-x0 - t) / P² - 1."""
     log_second_moment = np.square(t) + special.log_ndtr(-np.add(x0, t))
     return np.expm1(log_second_moment - 2 * special.log_ndtr(-x0))
 
 
-def shifted_variance(x0: float, rate: ArrayLike) -> Floats:
+def shifted_relative_variance(x0: float, rate: ArrayLike) -> Floats:
     """The same for the exponential that starts at x0."""
     r = np.asarray(rate)
     log_integral = r**2 / 4 - r * x0 + special.log_ndtr(np.sqrt(2) * (r / 2 - x0))
     return np.expm1(log_integral - np.log(2 * np.sqrt(np.pi) * r) - 2 * special.log_ndtr(-x0))
 
 
-def _errors(
+def _error_readout(
     panel: Panel, top: float, at: float, variance: float, e: mc.Estimate, x0: float
 ) -> Readout:
     """Marks the true and the reported error on a curve of errors, and gives the figures."""
@@ -53,7 +53,7 @@ def _errors(
         "estimate": e,
         "exact": exact,
         "true relative error": percent(true_error) if true_error < 10 else "over 1,000%",
-        "gain over plain": tilt_variance(x0, 0.0) / variance,
+        "gain over plain": tilt_relative_variance(x0, 0.0) / variance,
     }
 
 
@@ -75,10 +75,12 @@ def _errors(
     },
 )
 def tilt(sample: Sample, left: Panel, right: Panel, *, t: float, x0: float, n: int) -> Readout:
+    """Estimates P(Z > x0) by drawing from N(t, 1), and weighting each hit by exp(-t x + t²/2)."""
     x = np.linspace(-4, 16, 500)
     beyond = np.linspace(x0, 16, 300)
-    draws = tilted_draws(t, n, sample.rng())[0][:300]
-    heights = -0.015 - 0.055 * sample.rng(1).random(len(draws))
+    # sample.rng(k) replays stream k at every update, so the draws stay fixed as a slider moves.
+    draws = t + sample.rng().standard_normal(min(n, 300))
+    jitter = -0.015 - 0.055 * sample.rng(1).random(len(draws))  # spreads the dots below the axis
     hit = draws > x0
     left.axes(
         "x",
@@ -92,8 +94,8 @@ def tilt(sample: Sample, left: Panel, right: Panel, *, t: float, x0: float, n: i
     left.fill(beyond, 0, stats.norm.pdf(beyond, t), PROPOSAL)
     left.line(x, stats.norm.pdf(x), TARGET, "target p")
     left.line(x, stats.norm.pdf(x, t), PROPOSAL, "proposal q")
-    left.points(draws[~hit], heights[~hit], MUTED, "misses", size=3)
-    left.points(draws[hit], heights[hit], ESTIMATE, "hits", size=3)
+    left.points(draws[~hit], jitter[~hit], MUTED, "misses", size=3)
+    left.points(draws[hit], jitter[hit], ESTIMATE, "hits", size=3)
     left.vline(x0)
     left.text(x0 + 0.2, 0.42, "x₀")
 
@@ -107,9 +109,9 @@ def tilt(sample: Sample, left: Panel, right: Panel, *, t: float, x0: float, n: i
         title="The error at every tilt",
     )
     right.fill([-1, 13], 1, top, FAULT, "error larger than the answer", alpha=0.08)
-    right.line(tilts, np.sqrt(tilt_variance(x0, tilts) / n), EXACT, "true error")
+    right.line(tilts, np.sqrt(tilt_relative_variance(x0, tilts) / n), EXACT, "true error")
     e = mc.normal_tail(x0, n, t=t, rng=sample.rng())
-    return _errors(right, top, t, float(tilt_variance(x0, t)), e, x0)
+    return _error_readout(right, top, t, float(tilt_relative_variance(x0, t)), e, x0)
 
 
 @explorer(
@@ -149,11 +151,11 @@ def tail_rate(
     right.axes(
         "rate λ", "relative error", (0, 16.3), (1e-4, top), log="y", title="The error at every rate"
     )
-    right.line(rates, np.sqrt(shifted_variance(x0, rates) / n), EXACT, "true error")
-    best_tilt = tilt_variance(x0, np.linspace(x0, x0 + 1, 101)).min()
+    right.line(rates, np.sqrt(shifted_relative_variance(x0, rates) / n), EXACT, "true error")
+    best_tilt = tilt_relative_variance(x0, np.linspace(x0, x0 + 1, 101)).min()
     right.hline(np.sqrt(best_tilt / n), MUTED, "error of the best tilt")
     e = mc.normal_tail(x0, n, method="shifted_exponential", rate=rate, rng=sample.rng())
-    return _errors(right, top, rate, float(shifted_variance(x0, rate)), e, x0)
+    return _error_readout(right, top, rate, float(shifted_relative_variance(x0, rate)), e, x0)
 
 
 @explorer(

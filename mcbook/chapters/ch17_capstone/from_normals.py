@@ -11,7 +11,7 @@ from scipy import special, stats
 import mcbook as mc
 from mcbook.guards.arguments import Floats
 from mcbook.guards.distributions import as_sampler
-from mcbook.guards.functions import Draws, as_draws
+from mcbook.guards.functions import Draws, flat_if_1d
 from mcbook.guards.laws import Law
 
 
@@ -49,13 +49,13 @@ def as_source(target: Any) -> Source:
         return Source(1, lambda z: _invert(law, z[:, 0]))
     if family == "multivariate_normal_frozen":
         root, turn = _roots(target.cov)
-        return Source(dim, lambda z: as_draws(z @ root.T + target.mean), turn=turn)
+        return Source(dim, lambda z: flat_if_1d(z @ root.T + target.mean), turn=turn)
     if family == "multivariate_t_frozen":  # a normal over the root of a chi-square
         root, size = _roots(target.shape)[0], as_sampler("target", stats.chi2(target.df))
 
         def student(z: Floats) -> Draws:
             scale = np.sqrt(target.df / _invert(size, z[:, -1:]))
-            return as_draws(target.loc + scale * (z[:, :-1] @ root.T))
+            return flat_if_1d(target.loc + scale * (z[:, :-1] @ root.T))
 
         return Source(dim + 1, student)
     if family == "dirichlet_frozen":  # gammas over their sum
