@@ -9,7 +9,7 @@ from mcbook.guards.densities import Density
 from mcbook.methods.adaptive_proposals import adapt, cross_entropy
 from mcbook.methods.antithetic_variates import antithetic
 from mcbook.methods.averages import estimate, monte_carlo
-from mcbook.methods.chain_diagnostics import autocorrelation, chain_ess, r_hat
+from mcbook.methods.chain_diagnostics import autocorrelation, chain_ess, chain_estimate, r_hat
 from mcbook.methods.control_variates import control_variates
 from mcbook.methods.error_bars import draws_needed, half_width
 from mcbook.methods.estimates import Estimate
@@ -45,6 +45,7 @@ __all__ = [
     "box_muller",
     "categorical",
     "chain_ess",
+    "chain_estimate",
     "check",
     "control_variates",
     "cross_entropy",

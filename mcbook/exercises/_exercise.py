@@ -9,7 +9,7 @@ from typing import Any
 from mcbook._registry import chapter_of, find
 from mcbook.exercises._attempt import Attempt
 from mcbook.exercises._verdict import NOT_ATTEMPTED, NotAttempted, Verdict, Wrong
-from mcbook.guards import cautions
+from mcbook.guards.notices import warn
 from mcbook.methods.estimates import Estimate
 
 _OWN: dict[str, "Exercise"] = {}  # those that a user has defined
@@ -95,7 +95,7 @@ def _listed(exercise: Exercise) -> Exercise:
     if not exercise.chapter:
         # The user's wins, so that a name which the course takes later cannot break their file.
         if exercise.name in find("exercises", Exercise):
-            cautions.warn(f"Your exercise {exercise.name} hides the course's own of that name.")
+            warn(f"Your exercise {exercise.name} hides the course's own of that name.")
         _OWN[exercise.name] = exercise
     return exercise
 

@@ -2,12 +2,15 @@
 
 import math
 import numbers
+from collections.abc import Callable
 from typing import Any, Protocol, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
+Draws: TypeAlias = NDArray[Any]  # shape (n,) or (n, d); integers for a discrete distribution
+Function: TypeAlias = Callable[[Any], Any]
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
 MOST_NUMBERS = 10**8  # 800 MB as one array, and an estimator holds several

@@ -5,8 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from mcbook.guards.arguments import sample_size, whole_number
-from mcbook.guards.functions import Draws
+from mcbook.guards.arguments import Draws, sample_size, whole_number
 
 _BATCH = 2**17  # numbers proposed at a time, which bounds memory however low the acceptance
 _TRIAL = 10**6  # numbers proposed before a run may be judged hopeless

@@ -1,8 +1,6 @@
 """Reasons to distrust an error bar. Each `on_...` looks at what one kind of method has drawn."""
 
-import inspect
 import math
-import warnings
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -13,11 +11,13 @@ from mcbook.guards.floats import norm
 from mcbook.guards.functions import Checked
 from mcbook.guards.heavy_tails import dominant_tails, pareto_k, trusted_k
 from mcbook.guards.laws import WHOLE_LINE, Law
+from mcbook.guards.notices import warn
 from mcbook.guards.printing import plus_or_minus
 from mcbook.guards.support import missed_support
 
 _FEW = 20  # with fewer terms that count, a standard error is little more than a guess
 _FEW_HITS = 100
+_ROUND_OFF = 1e-15
 _ENOUGH_FOR_A_TAIL = 1000  # below this, the fitted k cries wolf too often on harmless values
 
 
@@ -50,14 +50,6 @@ class Cautions:
             heavy = f"the tail looks heavy (Pareto k = {k:.2f}): the true error may be far larger."
             return (*self.found, heavy)
         return self.found
-
-
-def warn(message: str) -> None:
-    """A warning that points at the user's own line."""
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith(("mcbook.", "numpy.")):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
 
 
 def on_terms(terms: Floats, *, weighted: bool = False) -> Cautions:
@@ -132,7 +124,14 @@ def on_snis(y: Floats, w: Weights, p: Law, q: Law) -> Cautions:
     return _with_warning(on_ratio(y, w), missed_support(p, q))
 
 
-def on_strata(y: Floats, freedom: float) -> Cautions:
+def on_strata(y: Floats, value: float, stderr: float, freedom: float) -> Cautions:
+    size = float(np.abs(y).max())
+    if stderr <= _ROUND_OFF * size:
+        same = (
+            "no draw differs from the others in its stratum. That is exact only if none ever "
+            "would. If some might, use more draws."
+        )
+        return Cautions((same,), exact=value if abs(value) > _ROUND_OFF * size else 0.0)
     few = (
         "few draws vary within their strata, so the standard error is unreliable. "
         "Use fewer strata or more draws."
@@ -141,20 +140,49 @@ def on_strata(y: Floats, freedom: float) -> Cautions:
 
 
 def on_sets(y: Floats, means: Floats) -> Cautions:
+    cautions, noise = on_terms(y.ravel()), _ROUND_OFF * np.abs(y).max()
+    if np.ptp(means) > noise:
+        return cautions
     same = "every set gave the same mean. If others are possible, the standard error misses them."
-    return on_terms(y.ravel()) if np.ptp(means) else replace(on_terms(y.ravel()), found=(same,))
+    value = float(means.mean())
+    return replace(cautions, found=(same,), exact=value if abs(value) > noise else 0.0)
 
 
-def on_chain(y: Floats, ess: float, r_hat: float, stuck: str | None) -> Cautions:
+def on_chain(chains: Floats, ess: float, ess_of_ranks: float, r_hat: float) -> Cautions:
+    """For values of shape (chains, n)."""
+    y, changes = chains.ravel(), np.count_nonzero(np.diff(chains))
     if not np.ptp(y):
         same = "f took one value along the chain, so the standard error means nothing."
-        return Cautions((stuck or same,), bounds=WHOLE_LINE)
+        return Cautions((same,), bounds=WHOLE_LINE)
     found = []
     if ess < 100:
         found.append(f"the effective sample size is only {ess:.0f}. Run the chain for longer.")
-    if r_hat > 1.05:
+    elif changes < 2 * _FEW:
+        found.append(f"the values change only {changes} times. Run the chain for longer.")
+    elif ess < 0.45 * ess_of_ranks:
+        found.append(
+            "the extreme values come in a few long excursions, as they do in a heavy tail: the "
+            "true error may be far larger."
+        )
+    if r_hat > 1.05 and len(chains) == 1:
         found.append("the two halves of the chain disagree. Try a longer warmup.")
-    return Cautions(tuple(found))
+    elif r_hat > 1.05:
+        found.append(
+            f"the chains disagree (R-hat {r_hat:.2f}). Try a longer warmup, or a larger step if "
+            "they are in different modes."
+        )
+    return Cautions(tuple(found), on_terms(y).tails if ess >= _ENOUGH_FOR_A_TAIL else ())
+
+
+def on_metropolis(general: Cautions, stuck: str | None, infinite_variance: bool) -> Cautions:
+    """What the run itself adds to what its values show."""
+    if stuck:
+        return replace(general, found=(stuck,))
+    heavy = (
+        "the target's tail is so heavy that f has no finite variance, so the standard error "
+        "means nothing. Estimate a probability instead."
+    )
+    return replace(general, found=(heavy, *general.found)) if infinite_variance else general
 
 
 def _with_warning(cautions: Cautions, fault: str | None) -> Cautions:

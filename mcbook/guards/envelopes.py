@@ -1,14 +1,17 @@
 """Finding where p / q is highest, and refusing an envelope that does not exist or is too low."""
 
 import math
+import warnings
+from contextlib import suppress
+from typing import NoReturn
 
 import numpy as np
+import scipy
 
-from mcbook.guards.arguments import LARGEST, Floats, positive_number
-from mcbook.guards.cautions import warn
-from mcbook.guards.functions import Draws, Function
+from mcbook.guards.arguments import LARGEST, Draws, Floats, Function, positive_number
 from mcbook.guards.laws import WHOLE_LINE, Law
-from mcbook.guards.printing import from_log
+from mcbook.guards.notices import warn
+from mcbook.guards.printing import from_log, rounded_up
 from mcbook.guards.ratios import BrokenDensity, defined
 from mcbook.guards.support import centre_and_scale, landmarks, missed_support, survey_grid
 
@@ -88,7 +91,7 @@ def require_one_dimension(q: Law) -> None:
 def require_support(p: Law, q: Law) -> None:
     """Refuse a proposal that misses part of the target. An undeclared support earns a warning."""
     if fault := missed_support(p, q):
-        if p.support is not None or p.sampler is not None:
+        if p.box is not None or p.sampler is not None:
             raise ValueError(f"No envelope exists. {fault}")
         warn(fault)
 
@@ -106,17 +109,19 @@ def log_envelope(p: Law, q: Law, M: float | None) -> float:
     log_ratio.require_bounded(least, where)
     if given is None:
         return least + _ROUND_OFF
-    _require_above(given, least)
+    if _is_above(least, given):
+        _refuse(given, least)
     return given
 
 
-def checked_against_envelope(log_w: Floats, log_M: float, p: Law, x: Draws) -> Floats:
+def checked_against_envelope(log_w: Floats, log_M: float, p: Law, q: Law, x: Draws) -> Floats:
     """The proposals' log p - log q, if none is undefined or above log M."""
     try:
         log_w = defined(log_w, p, x)
     except BrokenDensity as error:
         raise ValueError(f"{error} At such points the acceptance rate is undefined.") from None
-    _require_above(log_M, float(log_w.max()))
+    if _is_above(top := float(log_w.max()), log_M):
+        _refuse(log_M, top if q.dim == 1 else _climbed(p, q, x[log_w.argmax()], top))
     return log_w
 
 
@@ -126,13 +131,41 @@ def exp_if_it_fits(log_M: float) -> float:
     return math.exp(log_M)
 
 
-def _require_above(log_M: float, log_needed: float) -> None:
-    if log_needed > log_M + _ROUND_OFF + 1e-14 * abs(log_M):
+def _is_above(log_needed: float, log_M: float) -> bool:
+    return log_needed > log_M + _ROUND_OFF + 1e-14 * abs(log_M)
+
+
+def _refuse(log_M: float, log_needed: float) -> NoReturn:
+    too_small = (
+        f"M = {from_log(log_M)} is too small: the envelope cuts off the top of the target, which "
+        "would bias the sample."
+    )
+    if log_needed > math.log(LARGEST):
         raise ValueError(
-            f"M = {from_log(log_M)} is too small: the envelope cuts off the top of the target, "
-            f"which would bias the sample. M must be at least about {from_log(log_needed, 3)} "
-            f"(target / proposal reaches {from_log(log_needed)})."
+            f"{too_small} target / proposal reaches {from_log(log_needed)}, and may have no bound. "
+            "Use a proposal with heavier tails, or rescale the target."
         )
+    raise ValueError(
+        f"{too_small} M must be at least about {rounded_up(math.exp(log_needed), 4)} "
+        f"(target / proposal reaches {from_log(log_needed)})."
+    )
+
+
+def _climbed(p: Law, q: Law, start: Draws, height: float) -> float:
+    """The top of the hill of log p - log q that this draw is on, since a draw is seldom there."""
+
+    def depth(x: Floats) -> float:
+        with suppress(ValueError):  # off the surface that the laws live on
+            log_p, log_q = p.probe(x[None])[0], q.probe(x[None])[0]
+            if np.isfinite(log_p) and np.isfinite(log_q):
+                return float(log_q - log_p)
+        return 1e300
+
+    if np.any(q.whole):
+        return height
+    with warnings.catch_warnings(action="ignore"):
+        found = scipy.optimize.minimize(depth, start, method="Powell", options={"maxfev": 5000})
+    return max(height, 1e-6 - found.fun)
 
 
 def _highest_peaks(heights: Floats, most: int = 5) -> Draws:

@@ -28,9 +28,10 @@ def norm(v: Floats) -> float:
     return largest * norm(v / largest)
 
 
-def in_units_of_the_largest(y: Floats) -> tuple[Floats, float]:
-    """y / max |y|, whose squares cannot overflow, and the log of that unit."""
+def in_a_safe_unit(y: Floats) -> tuple[Floats, float]:
+    """y in a unit in which its squares are still floats, and the log of that unit."""
     unit = float(np.abs(y).max())
+    unit = 1.0 if 1e-100 < unit < 1e100 else unit  # any other unit costs a little round-off
     return y / unit, math.log(unit)
 
 

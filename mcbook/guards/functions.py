@@ -1,18 +1,14 @@
-"""Calling a user's function on many draws, whether or not it understands arrays."""
+"""The one way in which the package calls a user's function on draws."""
 
-from collections.abc import Callable
-from contextlib import suppress
-from typing import Any, TypeAlias
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mcbook.guards.arguments import Floats, real_array, require_finite
-
-Function: TypeAlias = Callable[[Any], Any]
-Draws: TypeAlias = NDArray[Any]  # shape (n,) or (n, d); integers for a discrete distribution
-
-_LARGEST_PROBED_INTEGER = 10**4  # Python would work out 3**k or k! exactly, however long it took
+from mcbook.guards.arguments import Draws, Floats, Function, require_finite
+from mcbook.guards.calls import Calls, Form, Misshapen, as_numpy_points, as_rows
+from mcbook.guards.integers import without_wraparound
+from mcbook.guards.trials import Trial
 
 
 def require_function(name: str, f: Any) -> None:
@@ -20,15 +16,27 @@ def require_function(name: str, f: Any) -> None:
         raise TypeError(f"{name} must be a function, such as lambda x: x**2, not {f!r:.60}.")
 
 
+def flat_if_1d(points: Floats) -> Floats:
+    """Rows of points, in the shape that a user's function takes: (n,) in one dimension."""
+    return points[:, 0] if points.shape[1] == 1 else points
+
+
 class Checked:
     """A user's function. Given n draws it returns n finite numbers, or says why it cannot."""
 
     def __init__(self, name: str, f: Function) -> None:
-        require_function(name, f)
-        self._name, self._f = name, f
+        self._name, self._f = name, UserFunction(name, f)
 
     def __call__(self, x: Draws) -> Floats:
-        return require_finite(self._name, evaluate(self._name, self._f, x), x)
+        values = self._f(x).astype(float, copy=False)
+        try:
+            return require_finite(self._name, values, x)
+        except ValueError as error:
+            if np.isfinite(x).all():
+                raise
+            raise ValueError(
+                f"The distribution drew a number too large for a float, and so {error}"
+            ) from None
 
     def only_where(self, wanted: NDArray[np.bool_], x: Draws) -> Floats:
         """At the other draws the function is not called, and its value is taken as 0."""
@@ -39,98 +47,83 @@ class Checked:
         return values
 
     def probe(self, x: Draws) -> Floats:
-        return probe(self._name, self._f, x)
+        return self._f.probe(x)
 
 
-def evaluate(name: str, f: Function, x: Draws) -> Floats:
-    """One value of f for each draw, with shape (n,)."""
-    if len(x) == 0:
-        return np.empty(0)
-    if x.ndim == 2 and len(x) == x.shape[1]:
-        # In a square array, rows taken for columns would give the right shape by accident.
-        return evaluate(name, f, np.vstack([x, x[:1]]))[:-1]
-    # NumPy's warnings add nothing: callers judge the values that matter.
-    with np.errstate(all="ignore"):
-        result = _call(name, f, x)
-        if result is None:
-            raise TypeError(f"{name} returned None. Is its return statement missing?")
-        values = real_array(f"the values of {name}", result)
-        if values.ndim == 0 and _is_constant(f, x, float(values)):
-            return np.full(len(x), values)
-    if values.shape not in [(len(x),), (len(x), 1)]:
-        cure = (
-            "Each row is a draw: write x[:, 0] for the first coordinate, and sum with axis=1."
-            if x.ndim == 2
-            else "Do not sum or average over the draws inside it."
-        )
-        raise ValueError(
-            f"{name} must return one number for each draw, shape ({len(x)},), but given shape "
-            f"{x.shape} it returned shape {values.shape}. {cure}"
-        )
-    values = values.reshape(-1)
-    return _without_wraparound(f, x, values) if x.dtype.kind in "iu" else values
+class UserFunction:
+    """Gives f's value at each draw, whether it was written for one draw or for a batch."""
 
+    def __init__(
+        self, name: str, f: Function, *, each: tuple[int, ...] = (), is_density: bool = False
+    ) -> None:
+        require_function(name, f)
+        self._calls = Calls(name, f, each, is_density)
+        self._takes_batches = False
+        self._forms_alone: list[Form] = [as_numpy_points, as_rows]
 
-def probe(name: str, f: Function, x: Draws) -> Floats:
-    """Like evaluate, at points that the user did not ask for: NaN where f breaks down."""
-
-    def forgiving(point: Any) -> Any:
-        huge = isinstance(point, int) and abs(point) > _LARGEST_PROBED_INTEGER
+    def __call__(self, x: Draws, *, forgiving: bool = False) -> NDArray[Any]:
         try:
-            value = f(float(point) if huge else point)
-        except TypeError:
-            if not huge:
-                raise
-            return np.nan
-        except (ArithmeticError, ValueError, LookupError):
-            if np.ndim(point) == x.ndim:
-                raise ValueError from None  # makes evaluate try the draws one at a time
-            return np.nan
-        return np.nan if isinstance(value, complex) else value
+            return self._values(x, forgiving)
+        except Misshapen as error:  # a class that only the trials need to know
+            raise ValueError(" ".join([str(error), *getattr(error, "__notes__", [])])) from None
 
-    return evaluate(name, forgiving, x)
+    def _values(self, x: Draws, forgiving: bool) -> NDArray[Any]:
+        if len(x) == 0:
+            return np.empty((0, *self._calls.each))
+        with np.errstate(all="ignore"):  # NumPy's warnings add nothing: callers judge the values
+            if len(x) == 1 and not forgiving:
+                return without_wraparound(self._alone, x, self._alone(x))
+            try:
+                values = self._calls.batch(x)  # first, so that a random f keeps its numbers
+            except Exception as error:
+                failure = error
+            else:
+                return self._if_sound(x, values, forgiving)
+            return self._without_a_batch(x, failure, forgiving)
 
+    def probe(self, x: Draws) -> Floats:
+        """The values at points that the user did not ask for: NaN where f breaks down."""
+        return self(x, forgiving=True).astype(float, copy=False)
 
-def _call(name: str, f: Function, x: Draws) -> Any:
-    """f of all the draws at once, or else of each in turn."""
-    try:
-        return f(x.copy())  # a copy, since f may work in place
-    except (TypeError, ValueError, AttributeError, IndexError, OverflowError) as error:
-        at_once = f"Given all the draws, shape {x.shape}, {name} raised {error!r}."
-    results = []
-    for draw in x.tolist() if x.ndim == 1 else x.copy():
+    def rebound(self, f: Function) -> Self:
+        """The same function with other arguments bound to it, which need not be tried again."""
+        self._calls.f = f
+        return self
+
+    def _if_sound(self, x: Draws, values: NDArray[Any], forgiving: bool) -> NDArray[Any]:
+        if not self._takes_batches:
+            trial = Trial(self._calls, x)
+            if form := trial.form_given(values):
+                return self._calls.one_by_one(x, form, forgiving=forgiving)
+            self._takes_batches = trial.is_conclusive
+        return without_wraparound(self._calls.f, x, values)
+
+    def _without_a_batch(self, x: Draws, failure: Any, forgiving: bool) -> NDArray[Any]:
+        form, is_summed = Trial(self._calls, x).form_after_failure(failure)
         try:
-            results.append(f(draw))
+            values = self._calls.one_by_one(x, form, forgiving=forgiving)
         except Exception as error:
-            error.add_note(f"{at_once} Given the one draw {draw}, it raised the error above.")
+            name = self._calls.name
+            error.add_note(f"Given all the draws, shape {x.shape}, {name} raised {failure!r}.")
             raise
-    return results
+        if is_summed and np.any(values != failure.values):
+            raise failure
+        return values
 
-
-def _without_wraparound(f: Function, x: Draws, values: Floats) -> Floats:
-    """NumPy's integers overflow in silence, as in k**3 or 2**k. The same draws as floats do not."""
-    # Any failure means that f needs integers, for an index perhaps.
-    with np.errstate(all="ignore"), suppress(Exception):
-        floats = np.asarray(f(x.astype(float)), dtype=float).reshape(len(x))
-        if np.array_equal(values, floats):
-            return values
-        differ = np.flatnonzero(~np.isclose(values, floats, atol=0, equal_nan=True))
-        if len(differ) == 0 or not np.array_equal(np.ravel(f(x.copy())), values, equal_nan=True):
-            return values  # only round-off, or else f is random
-        # In k**3 % 7 it is the floats that fail, so Python's exact integers judge one case.
-        i = differ[np.abs(x[differ]).reshape(len(differ), -1).max(axis=1).argmin()]
-        with suppress(Exception):
-            if np.isclose(float(np.ravel(f(x[i : i + 1].astype(object)))[0]), values[i], atol=0):
-                return values
-        return floats
-    return values
-
-
-def _is_constant(f: Function, x: Draws, value: float) -> bool:
-    """Tells `lambda x: 1` from a function that reduces all the draws to one number."""
-    return all(f(x[i : i + 1].copy()) == value for i in range(len(x)))
-
-
-def flat_if_1d(points: Floats) -> Floats:
-    """Rows of points, in the shape that a user's function takes: (n,) in one dimension."""
-    return points[:, 0] if points.shape[1] == 1 else points
+    def _alone(self, x: Draws) -> NDArray[Any]:
+        """For a lone draw, as in a chain, where there are no others to mix it with."""
+        errors = []
+        for form in self._forms_alone:
+            try:
+                value = self._calls.single(form(x)[0])
+            except Exception as error:
+                errors.append(error)
+                continue
+            # In one dimension the two forms cannot differ in meaning, so either will always do.
+            others = [other for other in self._forms_alone if other is not form and x.ndim == 1]
+            self._forms_alone = [form, *others]
+            return value[None]
+        self._calls.add_notes(errors[0], x[0])
+        for other in errors[1:]:
+            errors[0].add_note(f"As a batch of one, it raised {other!r}.")
+        raise errors[0]

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mcbook.guards.arguments import Floats
+from mcbook.guards.arguments import Draws, Floats, Function
 from mcbook.guards.floats import ABOVE_ZERO, BELOW_ONE
-from mcbook.guards.functions import Draws, Function
+from mcbook.guards.functions import UserFunction
+from mcbook.guards.integers import integers_if_whole
 
 WHOLE_LINE = (-math.inf, math.inf)
 _BLOCK = 2**15  # SciPy makes many passes over its input, so it is faster on what fits the cache
@@ -31,6 +33,18 @@ class Law:
     forgiving: Function | None = None  # a log_density that gives NaN in place of an error
     at_one_point: Callable[[Any], float] | None = None  # a log_density that needs no checks
     centre: Floats | None = None  # of a random vector that is symmetric about it
+    box: Floats | None = None  # [low, high], of shape (2,) or (2, d), outside which it is 0
+    whole_coordinates: NDArray[np.bool_] | None = None  # where only some are discrete
+    slow_quantile: bool = False
+    unnormalised: str = ""  # what is wrong, if it should integrate to 1 and does not
+
+    @property
+    def whole(self) -> Any:
+        """Whether it is discrete, for all coordinates or for each."""
+        return bool(self.discrete) if self.whole_coordinates is None else self.whole_coordinates
+
+    def shape_of(self, n: int) -> tuple[int, ...]:
+        return (n,) if self.dim == 1 else (n, self.dim or 1)
 
     def sample(self, n: int, rng: np.random.Generator) -> Draws:
         """Shape (n,) in one dimension, and (n, d) in more."""
@@ -55,7 +69,7 @@ class Law:
         if np.isnan(low).any():
             raise ValueError("The distribution draws NaN. Check its parameters.")
         with np.errstate(all="ignore"):  # a heavy tail may reach inf
-            narrow = len(x) >= 16 and np.all(high - low < 3e-15 * np.abs(high))
+            narrow = len(x) >= 16 and np.all((high - low < 3e-15 * np.abs(high)) | self.whole)
         if narrow:
             raise ValueError(
                 f"The draws all lie within round-off of {high}: the distribution is too narrow "
@@ -65,7 +79,7 @@ class Law:
 
     def logpdf(self, x: Draws) -> Floats:
         rows = max(_BLOCK // x[:1].size, 1) if len(x) else 1
-        if len(x) > rows and self.sampler is not None:  # a user's own function gets all at once
+        if len(x) > rows and self.sampler and not isinstance(self.log_density, UserFunction):
             return np.concatenate([self.logpdf(x[i : i + rows]) for i in range(0, len(x), rows)])
         with np.errstate(all="ignore"):
             return np.asarray(self.log_density(x), dtype=float).reshape(len(x))
@@ -76,6 +90,6 @@ class Law:
         return np.where(np.isnan(log_p), -np.inf, log_p)
 
 
-def integers_if_whole(x: Draws) -> Draws:
-    whole = x.dtype.kind == "f" and np.all((x == np.round(x)) & (np.abs(x) < 2**63))
-    return x.astype(np.int64) if whole else x
+def is_scipys(dist: Any) -> bool:
+    """False for a user's own class, and for a subclass of one of SciPy's."""
+    return type(dist).__module__.startswith("scipy.")

@@ -23,7 +23,6 @@ from mcbook.guards.functions import Checked
 RESAMPLING_METHODS = ("systematic", "stratified", "residual", "multinomial")
 _FARTHEST = 1e4  # log-weights grow like x0², and beyond this their round-off would show
 _MOST_DIMENSIONS = 21201  # SciPy has Sobol' points for no more
-_MOST_ROUNDS = 100
 
 
 def quantile_function(quantile: Any) -> Checked:
@@ -122,15 +121,6 @@ def elite_share(elite: float) -> float:
     if not 0 < real_number("elite", elite) < 1:
         raise ValueError(f"elite is a share, strictly between 0 and 1 like 0.1, not {elite}.")
     return elite
-
-
-def require_progress(levels: list[float], threshold: float) -> None:
-    if len(levels) == _MOST_ROUNDS and levels[-1] < threshold:
-        raise ValueError(
-            f"After {_MOST_ROUNDS} rounds the elite's score had reached only {max(levels):g}, "
-            f"short of threshold = {threshold:g}. The event may be impossible, or the score "
-            "too flat to point towards it; a larger n or a smaller elite may help."
-        )
 
 
 def stratum_shares(n: int, strata: int, allocation: ArrayLike | None) -> Floats:

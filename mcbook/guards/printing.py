@@ -30,3 +30,9 @@ def plus_or_minus(mean: float, stderr: float, log_unit: float = 0.0) -> str:
             return f"{float(value):.10g}{suffix} ± 0"
         places = max(1 - decimal.Decimal(f"{error:.1e}").adjusted(), 0)
         return f"{value:z.{places}f}{suffix} ± {error:.{places}f}{suffix}"
+
+
+def rounded_up(number: float, digits: int) -> str:
+    """For advice that must work when it is followed to the letter."""
+    nearly = decimal.Decimal(f"{number:.11e}")  # so that 1.5 and a bit of round-off is still 1.5
+    return f"{float(decimal.Context(digits, decimal.ROUND_CEILING).plus(nearly)):.{digits}g}"

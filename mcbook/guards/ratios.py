@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from mcbook.guards.arguments import Floats
-from mcbook.guards.functions import Draws
+from mcbook.guards.arguments import Draws, Floats
 from mcbook.guards.laws import Law
 
 _LARGEST_LOG = 1e14  # beyond this, round-off in a log changes a weight by over 1%
@@ -26,7 +25,7 @@ def defined(log_w: Floats, p: Law, x: Draws) -> Floats:
                 f"The ratio of densities is {'NaN' if np.isnan(log_w[first]) else 'infinite'} at "
                 f"{x[first]}, where the target's log-density is {log_p[first]:g} "
                 f"({np.count_nonzero(broken):,} of {len(x):,} draws are like this). If the formula "
-                "holds only on an interval, give the Density support=(low, high); if it "
+                f"holds only within limits, give the Density {_support_example(x[first])}; if it "
                 "overflows, give its logarithm as logpdf=."
             )
     # One draw that is hopelessly far from the target, and far ahead of the rest, is no such fault.
@@ -66,3 +65,10 @@ def require_log_weights(log_weights: Floats) -> None:
             "log_weights are all -inf, so every weight is 0: no draw landed where the target "
             "is positive, or the weights underflowed before their logs were taken."
         )
+
+
+def _support_example(point: Draws) -> str:
+    if np.ndim(point) == 0:
+        return "support=(low, high)"
+    example = f"support=([-np.inf] * {len(point) - 1} + [0], np.inf)"
+    return f"support=(low, high), such as {example} to keep the last coordinate positive"

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcbook.guards.arguments import Floats, real_array, require_finite, sample_size
-from mcbook.guards.functions import Draws, evaluate, require_function
+from mcbook.guards.arguments import Draws, Floats, real_array, require_finite, sample_size
+from mcbook.guards.functions import UserFunction, require_function
 from mcbook.guards.ratios import require_log_weights
 
 
@@ -22,14 +22,16 @@ class Model:
         transition: Callable[..., Any],
         log_likelihood: Callable[..., Any],
     ) -> None:
-        data = np.atleast_1d(real_array("observations", observations))
-        self.observations = require_finite("observations", data)
+        self.observations = data = np.atleast_1d(
+            real_array("observations", _with_nan(observations))
+        )
+        require_finite("observations", np.nan_to_num(data, posinf=np.inf, neginf=-np.inf))
         if data.size == 0:
             raise ValueError("observations is empty.")
         require_function("initial", initial)
         require_function("transition", transition)
-        require_function("log_likelihood", log_likelihood)
         self._initial, self._transition, self._log_likelihood = initial, transition, log_likelihood
+        self._fit = UserFunction("log_likelihood", log_likelihood, is_density=True)
 
     def particle_count(self, n: int) -> int:
         """n, if there is room to keep that many particles for every observation."""
@@ -38,13 +40,25 @@ class Model:
     def initial(self, n: int, rng: np.random.Generator) -> Draws:
         x = _states("initial", self._initial(n, rng), n)
         sample_size(n, dim=len(self.observations) * x[0].size)
+        self._move = UserFunction("transition", self._transition, each=x.shape[1:])
         return x
 
     def transition(self, x: Draws, t: int, rng: np.random.Generator) -> Draws:
-        return _states("transition", self._transition(x, t, rng), len(x), x.shape)
+        transition = self._transition
+        move = self._move.rebound(lambda states: transition(states, t, rng))
+        return _states("transition", move(x), len(x))
 
     def log_likelihood(self, y: Any, x: Draws) -> Floats:
-        return evaluate("log_likelihood", partial(self._log_likelihood, y), x)
+        """It is 0 for a missing observation, which says nothing about the state."""
+        if np.isnan(y).all():
+            return np.zeros(len(x))
+        fit = self._fit.rebound(partial(self._log_likelihood, y))(x).astype(float, copy=False)
+        if np.isnan(y).any() and np.isnan(fit).any():
+            raise ValueError(
+                f"The observation {y} is partly missing, and log_likelihood gave NaN for it. "
+                "Leave the missing entries out of its sum, with np.nansum."
+            )
+        return fit
 
 
 def checked_update(log_w: Floats, t: int) -> Floats:
@@ -56,10 +70,20 @@ def checked_update(log_w: Floats, t: int) -> Floats:
     return log_w
 
 
-def _states(name: str, result: Any, n: int, shape: tuple[int, ...] | None = None) -> Draws:
+def _states(name: str, result: Any, n: int) -> Draws:
     checked = real_array(f"the result of {name}", result)
-    if checked.shape != (shape or (n, *checked.shape[1:2])):
-        wanted = shape or f"({n},) or ({n}, d)"
-        raise ValueError(f"{name} must return states of shape {wanted}, not {checked.shape}.")
+    if checked.shape != (n, *checked.shape[1:2]):
+        raise ValueError(
+            f"{name} must return states of shape ({n},) or ({n}, d), not {checked.shape}."
+        )
     require_finite(f"the result of {name}", checked)
     return np.array(result)  # in its own type, since states may be whole numbers
+
+
+def _with_nan(observations: Any) -> Any:
+    """NaN in place of the other ways to write a missing reading: None, and a mask."""
+    if np.ma.isMaskedArray(observations):
+        return np.ma.filled(observations.astype(float), np.nan)
+    if isinstance(observations, list | tuple):
+        return list(map(_with_nan, observations))
+    return np.nan if observations is None else observations

@@ -4,13 +4,18 @@ import warnings
 
 import numpy as np
 
-from mcbook.guards.arguments import Floats
-from mcbook.guards.functions import Checked, Draws
-from mcbook.guards.laws import WHOLE_LINE, Law, integers_if_whole
+from mcbook.guards.arguments import Draws, Floats
+from mcbook.guards.functions import Checked
+from mcbook.guards.integers import integers_if_whole
+from mcbook.guards.laws import WHOLE_LINE, Law
 
 _TAIL_LEVELS = np.geomspace(1e-15, 1e-3, 37)
 _LEVELS = np.concatenate([_TAIL_LEVELS, np.linspace(0.002, 0.998, 250), 1 - _TAIL_LEVELS[::-1]])
 _NEGLIGIBLE = 1e-6  # no affordable sample could show a bias this small
+_CUT_OFF = (
+    "The proposal's support does not cover the target's, so the target is cut off. If it "
+    "is meant to be 0 there, say so with Density(..., support=(low, high))."
+)
 
 
 def landmarks(law: Law) -> Floats:
@@ -19,7 +24,7 @@ def landmarks(law: Law) -> Floats:
     endless_sum = law.discrete and np.isinf(law.support or WHOLE_LINE).any()
     if law.parts:
         x = np.concatenate([landmarks(part) for part in law.parts])
-    elif law.quantile is not None and not endless_sum:
+    elif law.quantile is not None and not (endless_sum or law.slow_quantile):
         with warnings.catch_warnings(action="ignore"):  # SciPy frets about the extreme levels
             x = np.asarray(law.quantile(_LEVELS), dtype=float)
     elif law.sampler is not None:
@@ -59,6 +64,12 @@ def missed_support(p: Law, q: Law, f: Checked | None = None) -> str | None:
     low, high = p.support or WHOLE_LINE
     if q.support and q.gapless and q.support[0] <= low and high <= q.support[1]:
         return None
+    if q.box is not None and q.gapless and np.isinf(q.box).all():
+        return None
+    return _missed_mass(p, q, f) or (_spills_over(p, q, f) if q.dim != 1 else None)
+
+
+def _missed_mass(p: Law, q: Law, f: Checked | None) -> str | None:
     if q.dim == 1:
         x = survey_grid(p, q)
         log_mass = p.probe(x) + (0.0 if q.discrete else np.log(np.gradient(x)))
@@ -71,8 +82,9 @@ def missed_support(p: Law, q: Law, f: Checked | None = None) -> str | None:
     if len(x) == 0:
         return None
     missed = q.probe(x) == -np.inf
-    if q.support and q.gapless:  # far out, a density may underflow where it is not 0
-        missed &= (x < q.support[0]) | (x > q.support[1])
+    box = q.support or q.box
+    if box is not None and q.gapless:  # far out, a density may underflow where it is not 0
+        missed &= ((x < box[0]) | (x > box[1])).reshape(len(x), -1).any(axis=1)
     if not missed.any():
         return None
     if f is not None:
@@ -86,11 +98,32 @@ def missed_support(p: Law, q: Law, f: Checked | None = None) -> str | None:
         return None
     whole = "the target's mass" if f is None else "the integral of |f| p"
     if p.support is None and p.sampler is None:
-        return (
-            "The proposal's support does not cover the target's, so the target is cut off. If it "
-            "is meant to be 0 there, say so with Density(..., support=(low, high))."
-        )
+        return _CUT_OFF
     return (
         f"The proposal's support misses about {float(f'{100 * share:.2g}'):g}% of {whole}, "
         "and no number of draws can mend that. Use a wider proposal."
     )
+
+
+def _spills_over(p: Law, q: Law, f: Checked | None) -> str | None:
+    """Steps just outside each face of a box of independent coordinates, to see if p goes on."""
+    if q.box is None:
+        return None
+
+    def log_mass(x: Draws) -> Floats:
+        log_p = p.probe(x)
+        if f is not None and (alive := log_p > -np.inf).any():
+            with np.errstate(divide="ignore"):
+                log_p[alive] += np.log(np.abs(np.nan_to_num(f.probe(x[alive]), posinf=0, neginf=0)))
+        return log_p
+
+    faces = np.argwhere(np.isfinite(q.box))
+    inside = q.sample(max(len(faces), 256), np.random.default_rng(0))
+    step = np.where(q.whole, 1, 1e-3 * np.ptp(inside, axis=0))
+    outside, (side, j) = inside.copy(), np.resize(faces, (len(inside), 2)).T
+    outside[np.arange(len(inside)), j] = q.box[side, j] + (2 * side - 1) * step[j]
+    if not len(faces) or not log_mass(outside).max() > log_mass(inside).max() + np.log(1e-4):
+        return None
+    if p.box is None and p.sampler is None:
+        return _CUT_OFF
+    return "The proposal's support does not cover the target's. Use a wider proposal."

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from mcbook.guards.arguments import (
     Floats,
+    Function,
     Seed,
     generator,
     point,
@@ -20,8 +21,9 @@ from mcbook.guards.arguments import (
 )
 from mcbook.guards.distributions import target_and_proposal
 from mcbook.guards.floats import without_float_warnings
-from mcbook.guards.functions import Checked, Function, flat_if_1d
-from mcbook.guards.options import elite_share, require_a_gradient, require_progress
+from mcbook.guards.functions import Checked, flat_if_1d
+from mcbook.guards.options import elite_share, require_a_gradient
+from mcbook.guards.rare_events import Lookout
 from mcbook.guards.ratios import defined
 from mcbook.methods.weights import Weights
 
@@ -112,6 +114,7 @@ def cross_entropy(
     the threshold, if they are more), and moves m to their mean, weighted by p / q. It ends with
     the round that reaches the threshold. `score` takes shape (n,) if dim is 1, and else (n, dim).
     For the event's probability, give the result's `.proposal` to `importance`.
+    One climb finds one place. If there are signs of the event in another, it warns.
 
     >>> path = cross_entropy(lambda z: z, 5, dim=1, rng=1)  # E[Z | Z > 5] = 5.19
     >>> print(f"{path.means[-1]:.1f}")
@@ -120,6 +123,7 @@ def cross_entropy(
     score, threshold = Checked("score", score), real_number("threshold", threshold)
     dim, elite = whole_number("dim", dim, least=1), elite_share(elite)
     n, rng = sample_size(n, least=2, dim=dim), generator(rng)
+    lookout = Lookout(score, threshold, n, elite)
 
     m, level = np.zeros(dim), -math.inf
     means, levels, ess = [m], [], []
@@ -129,11 +133,12 @@ def cross_entropy(
         level = min(threshold, float(np.quantile(scores, 1 - elite, method="lower")))
         best = x[scores >= level]
         w = Weights(log_weights=-best @ m)  # log p - log q is -x·m, plus a constant that cancels
-        m = w.normalised @ best
+        m = lookout.unless_stalled(w.normalised @ best, best, level)
         means.append(m)
         levels.append(level)
         ess.append(w.ess)
-        require_progress(levels, threshold)
+
+    lookout.warn_of_other_parts(m)
     path = flat_if_1d(np.array(means))
     return RareEventAdaptation(path, scale=1.0, ess=np.array(ess), levels=np.array(levels))
 

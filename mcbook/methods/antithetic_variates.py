@@ -3,9 +3,9 @@
 from typing import Any
 
 from mcbook.guards import cautions
-from mcbook.guards.arguments import Seed, even_size, generator
+from mcbook.guards.arguments import Function, Seed, even_size, generator
 from mcbook.guards.distributions import as_mirrorable
-from mcbook.guards.functions import Checked, Function
+from mcbook.guards.functions import Checked
 from mcbook.methods.averages import mean_and_stderr
 from mcbook.methods.estimates import Estimate, with_error_bar
 
@@ -13,8 +13,9 @@ from mcbook.methods.estimates import Estimate, with_error_bar
 def antithetic(f: Function, dist: Any, n: int, *, rng: Seed = None) -> Estimate:
     """Estimate E f(X) from n evaluations of f, in n / 2 mirrored pairs.
 
-    A pair is F⁻¹(U) and F⁻¹(1 - U) in one dimension, and X and 2μ - X for a multivariate normal
-    or t. The pairs are independent of each other, so the standard error comes from their means.
+    A pair is F⁻¹(U) and F⁻¹(1 - U) in each independent coordinate, and X and 2μ - X for a
+    multivariate normal or t.
+    The pairs are independent of each other, so the standard error comes from their means.
     f takes draws of shape (n,) or (n, d) and returns shape (n,).
 
     >>> import numpy as np
@@ -26,7 +27,7 @@ def antithetic(f: Function, dist: Any, n: int, *, rng: Seed = None) -> Estimate:
     n = even_size(n, dim=p.dim)
 
     if p.centre is None:
-        u = rng.random(n // 2)
+        u = rng.random(p.shape_of(n // 2))
         x, mirror = p.quantiles(u), p.quantiles(1 - u)
     else:
         x = p.sample(n // 2, rng)

@@ -6,10 +6,10 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from mcbook.guards import cautions
-from mcbook.guards.arguments import Floats, Seed, generator, sample_size, sample_values
+from mcbook.guards.arguments import Floats, Function, Seed, generator, sample_size, sample_values
 from mcbook.guards.distributions import as_sampler
 from mcbook.guards.floats import norm
-from mcbook.guards.functions import Checked, Function
+from mcbook.guards.functions import Checked
 from mcbook.methods.estimates import Estimate, with_error_bar
 
 

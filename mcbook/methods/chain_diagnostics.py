@@ -4,9 +4,13 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
-from mcbook.guards.arguments import Floats, finite_vector, whole_number
-from mcbook.guards.chains import as_chains
+from mcbook.guards import cautions
+from mcbook.guards.arguments import Floats, finite_vector, one_of, whole_number
+from mcbook.guards.chains import as_chains, in_plain_units
+from mcbook.methods.averages import mean_and_stderr
+from mcbook.methods.estimates import Estimate, with_error_bar
 
 
 def autocorrelation(values: ArrayLike, lags: int) -> Floats:
@@ -29,7 +33,9 @@ def autocorrelation(values: ArrayLike, lags: int) -> Floats:
 def chain_ess(values: ArrayLike) -> float:
     """The number of independent draws whose mean would be as good: n / τ, τ = 1 + 2 Σ c_k.
 
-    `values` is one quantity along one chain, shape (n,), or along several, shape (chains, n).
+    `values` is one quantity along one chain, shape (n,), or along several: shape (chains, n),
+    or a list.
+
     Chains are split in half, so that drift counts against them. The correlations c_k are summed
     in pairs while the pairs stay positive and falling. Values that never change are worth 1.
 
@@ -37,7 +43,7 @@ def chain_ess(values: ArrayLike) -> float:
     >>> print(f"{chain_ess(twice) / len(twice):.1f}")
     0.5
     """
-    halves = _halves(as_chains(values))
+    halves = _halves(in_plain_units(as_chains(values)))
     if not np.ptp(halves):
         return 1.0
 
@@ -50,24 +56,73 @@ def chain_ess(values: ArrayLike) -> float:
     return float(halves.size / max(tau, 1 / math.log10(halves.size)))
 
 
-def r_hat(values: ArrayLike) -> float:
+def r_hat(values: ArrayLike, *, method: str = "split") -> float:
     """Split R-hat: the spread of all the draws over their spread within half-chains.
 
     `values` is as in `chain_ess`. It is near 1 when the chains agree; above 1.01, run longer.
     Chains that never move give inf.
 
+    "split" compares the chains' means, so it misses chains that differ only in spread, and is
+    blinded by a heavy tail. "rank" mends both. It takes the larger of two R-hats on normal scores:
+    those of the values, and those of their distances from the median.
+
     >>> apart = np.random.default_rng(1).normal([[0], [3]], 1, (2, 10_000))
     >>> print(f"{r_hat(apart):.1f}")
     2.0
+    >>> narrow = np.random.default_rng(1).normal(0, [[1], [1], [1], [0.2]], (4, 10_000))
+    >>> print(f"{r_hat(narrow):.2f} {r_hat(narrow, method='rank'):.1f}")
+    1.00 1.2
     """
-    halves = _halves(as_chains(values))
+    one_of("method", method, "split", "rank")
+    chains = as_chains(values)
+    halves = _halves(in_plain_units(chains) if method == "split" else chains)
     if not np.ptp(halves, axis=1).any():
         return math.inf
 
-    m = halves.shape[1]
-    W = halves.var(axis=1, ddof=1).mean()  # within the halves
-    B = halves.mean(axis=1).var(ddof=1)  # between them
-    return math.sqrt(((m - 1) / m * W + B) / W)
+    folded = np.abs(halves - np.median(halves))
+    versions = [halves] if method == "split" else [_normal_scores(halves), _normal_scores(folded)]
+    m, ratios = halves.shape[1], []
+    for x in filter(np.ptp, versions):  # folding two values may leave only one
+        W = x.var(axis=1, ddof=1).mean()  # within the halves
+        B = x.mean(axis=1).var(ddof=1)  # between them
+        ratios.append(((m - 1) / m * W + B) / W if W else math.inf)
+    return math.sqrt(max(ratios))
+
+
+def chain_estimate(values: ArrayLike) -> Estimate:
+    """The mean of f along Markov chains that you ran yourself, with the standard error s / √ESS.
+
+    `values` holds f at every step after the warm-up, repeats included: shape (n,) for one chain,
+    and (chains, n) or a list for several. The cautions tell of a small ESS, of chains or halves
+    that disagree, and of signs of a heavy tail.
+
+    >>> twice = np.repeat(np.random.default_rng(1).random(5000), 2)  # worth 5,000 draws
+    >>> chain_estimate(twice)
+    0.4975 ± 0.0041 (n = 10,000)
+    """
+    chains = as_chains(values)
+
+    n, ess = chains.size, chain_ess(chains)
+    value, if_independent = mean_and_stderr(chains.ravel())
+    stderr = if_independent * math.sqrt(n / ess)  # s / √ESS, in place of s / √n
+
+    return with_error_bar(value, stderr if np.ptp(chains) else 0.0, n, diagnosed(chains, ess))
+
+
+def diagnosed(chains: Floats, ess: float) -> cautions.Cautions:
+    agreement = r_hat(chains, method="rank" if len(chains) > 1 else "split")
+    return cautions.on_chain(chains, ess, min(chain_ess(_ranks(chains)), chains.size), agreement)
+
+
+def _ranks(x: Floats) -> Floats:
+    """From 1 up, with equal values sharing the mean of their places."""
+    _, which, counts = np.unique(x, return_inverse=True, return_counts=True)
+    return (np.cumsum(counts) - (counts - 1) / 2)[which].reshape(x.shape)
+
+
+def _normal_scores(x: Floats) -> Floats:
+    """Each value, replaced by the standard normal quantile that has its rank."""
+    return special.ndtri((_ranks(x) - 3 / 8) / (x.size + 1 / 4))
 
 
 def _halves(chains: Floats) -> Floats:

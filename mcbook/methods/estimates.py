@@ -79,6 +79,8 @@ class Estimate:
             low, high = sorted(size * end for end in clopper_pearson(hits, trials, alpha))
         else:
             reach = -float(special.stdtrit(self._freedom, alpha / 2)) * self._error
+            round_off = (1e-14 + 4e-16 * abs(self._log_unit)) * abs(self._mean)
+            reach = max(reach, round_off)  # even where there is no noise
             low, high = self._mean - reach, self._mean + reach
         top = self._unscaled(high)
         # An upper end that underflows is rounded up: a tiny probability is not 0.

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from mcbook.guards import cautions
-from mcbook.guards.arguments import Seed, generator, sample_size
+from mcbook.guards.arguments import Function, Seed, generator, sample_size
 from mcbook.guards.distributions import target_and_proposal
 from mcbook.guards.floats import times_weights, without_float_warnings
-from mcbook.guards.functions import Checked, Function
+from mcbook.guards.functions import Checked
 from mcbook.guards.ratios import checked_log_weights
 from mcbook.methods.averages import mean_and_stderr
 from mcbook.methods.estimates import Estimate, with_error_bar
@@ -27,7 +27,7 @@ def importance(f: Function, target: Any, proposal: Any, n: int, *, rng: Seed = N
     >>> importance(lambda x: x > 3, stats.norm(), stats.norm(3), 10_000, rng=1)  # 0.0013499
     0.001331 ± 0.000025 (n = 10,000)
     """
-    f, (p, q) = Checked("f", f), target_and_proposal(target, proposal)
+    f, (p, q) = Checked("f", f), target_and_proposal(target, proposal, normalised=True)
     n, rng = sample_size(n, least=2, dim=q.dim), generator(rng)
 
     x = q.sample(n, rng)

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from mcbook.guards.arguments import (
     Floats,
+    Function,
     Seed,
     UniformSource,
     probabilities,
@@ -12,7 +13,6 @@ from mcbook.guards.arguments import (
     uniforms,
 )
 from mcbook.guards.floats import ABOVE_ZERO
-from mcbook.guards.functions import Function
 from mcbook.guards.options import quantile_function
 
 

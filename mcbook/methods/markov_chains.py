@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mcbook.guards import cautions
-from mcbook.guards.arguments import Floats, Seed, generator
+from mcbook.guards.arguments import Draws, Floats, Function, Seed, generator
 from mcbook.guards.chains import ChainTarget, log_uniforms_and_normals, run_settings
-from mcbook.guards.functions import Checked, Draws, Function
-from mcbook.guards.laws import integers_if_whole
+from mcbook.guards.excursions import Tail
+from mcbook.guards.functions import Checked
 from mcbook.methods.averages import mean_and_stderr
-from mcbook.methods.chain_diagnostics import chain_ess, r_hat
+from mcbook.methods.chain_diagnostics import chain_ess, diagnosed
 from mcbook.methods.estimates import Estimate, with_error_bar
 
 _STUCK = "no proposal was accepted, so the chain is stuck. Try a smaller step."
@@ -29,6 +29,7 @@ class Chain:
     samples: Draws
     proposals: Draws
     accepted: NDArray[np.bool_]
+    _tail: Tail | None = None
 
     @property
     def acceptance_rate(self) -> float:
@@ -42,11 +43,14 @@ class Chain:
 
     def estimate(self, f: Function) -> Estimate:
         """The mean of f along the chain, with the standard error s / √ESS of f's own values."""
-        y = Checked("f", f)(self.samples)
+        f = Checked("f", f)
+        y = f(self.samples)
         n, ess = len(y), self._ess(y) if np.ptp(y) else len(y)
         value, if_independent = mean_and_stderr(y)
         stderr = if_independent * math.sqrt(n / ess)  # s / √ESS, in place of s / √n
-        return with_error_bar(value, stderr, n, cautions.on_chain(y, ess, r_hat(y), self._stuck))
+        spoiled = self._tail is not None and self._tail.spoils(f)
+        doubts = cautions.on_metropolis(diagnosed(y[None], ess), self._stuck, spoiled)
+        return with_error_bar(value, stderr, n, doubts)
 
     @property
     def _stuck(self) -> str | None:
@@ -74,7 +78,7 @@ def metropolis(
     start: ArrayLike,
     n: int,
     *,
-    step: float = 1.0,
+    step: ArrayLike = 1.0,
     warmup: int = 0,
     gradient: Function | None = None,
     rng: Seed = None,
@@ -85,8 +89,8 @@ def metropolis(
     min(1, p(y) / p(x)). Given `gradient`, a function from a point to ∇ log p there, it makes the
     Langevin proposal y = x + step² ∇ log p / 2 + step Z, with the Hastings correction.
 
-    The target need not be normalised. `start` is a number or has shape (d,). For a discrete SciPy
-    target, step Z is rounded to a whole number.
+    The target need not be normalised. `start` and `step` are each a number, or have shape (d,).
+    For a discrete SciPy target, step Z is rounded to a whole number.
 
     >>> from scipy import stats
     >>> chain = metropolis(stats.norm(), 0, 5000, step=2.4, rng=1)
@@ -96,11 +100,12 @@ def metropolis(
     p, rng = ChainTarget(target, start, gradient), generator(rng)
     n, warmup, h = run_settings(n, warmup, step, p)  # h is the step size
     if gradient is not None:
-        return langevin(p.logpdf, p.grad_logpdf, p.start, n, h, rng, warmup=warmup)
+        chain = langevin(p.logpdf, p.grad_logpdf, p.start, n, h, rng, warmup=warmup)
+        return replace(chain, _tail=p.tail(chain.samples))
 
     x, log_p_x = p.start, p.logpdf(p.start)
     log_u, z = log_uniforms_and_normals(warmup + n, x.shape, rng)
-    nudges = np.round(h * z) if p.discrete else h * z
+    nudges = p.rounded_if_discrete(h * z)
     samples, proposals, accepted = np.empty_like(z), np.empty_like(z), np.zeros(len(z), bool)
     for i in range(warmup + n):
         y = proposals[i] = x + nudges[i]
@@ -109,8 +114,8 @@ def metropolis(
             x, log_p_x, accepted[i] = y, log_p_y, True
         samples[i] = x  # moved or not
 
-    samples = integers_if_whole(samples) if p.discrete else samples
-    return Chain(samples[warmup:], proposals[warmup:], accepted[warmup:])
+    kept = p.as_its_values(samples[warmup:])
+    return Chain(kept, proposals[warmup:], accepted[warmup:], p.tail(kept))
 
 
 def langevin(
@@ -118,7 +123,7 @@ def langevin(
     g: Function,
     x: Any,
     n: int,
-    h: float,
+    h: Any,
     rng: np.random.Generator,
     *,
     warmup: int = 0,
@@ -127,13 +132,13 @@ def langevin(
     log_p_x, drifted_x = log_p(x), x + h**2 / 2 * g(x)
     log_u, z = log_uniforms_and_normals(warmup + n, np.shape(x), rng)
     samples, proposals, accepted = np.empty_like(z), np.empty_like(z), np.zeros(len(z), bool)
-    for i, forth in enumerate(h * z):
-        y = proposals[i] = drifted_x + forth
+    for i, nudge in enumerate(h * z):
+        y = proposals[i] = drifted_x + nudge
         log_p_y = log_p(y)
         if log_p_y > -math.inf:  # where p is 0, y is refused and has no gradient
             drifted_y = y + h**2 / 2 * g(y)
-            back = x - drifted_y  # the noise that would propose x from y
-            log_hastings = (np.dot(forth, forth) - np.dot(back, back)) / (2 * h**2)
+            z_back = (x - drifted_y) / h  # the Z that would propose x from y
+            log_hastings = (np.dot(z[i], z[i]) - np.dot(z_back, z_back)) / 2
             if log_u[i] < log_p_y - log_p_x + log_hastings:  # q(x | y) / q(y | x)
                 x, log_p_x, drifted_x, accepted[i] = y, log_p_y, drifted_y, True
         samples[i] = x

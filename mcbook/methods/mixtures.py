@@ -6,9 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcbook.guards.arguments import Floats, Seed, generator, probabilities, real_array, sample_size
-from mcbook.guards.distributions import as_sampler
-from mcbook.guards.functions import Draws
+from mcbook.guards.arguments import (
+    Draws,
+    Floats,
+    Seed,
+    generator,
+    probabilities,
+    real_array,
+    sample_size,
+)
+from mcbook.guards.distributions import as_sampler, require_normalised
 from mcbook.guards.laws import WHOLE_LINE, Law
 from mcbook.methods.inversion import categorical
 
@@ -36,10 +43,11 @@ class Mixture:
                 f"There are {len(components)} components but {len(self.weights)} weights."
             )
         laws = [as_sampler(f"components[{k}]", part) for k, part in enumerate(components)]
-        if len({(law.dim, law.discrete) for law in laws}) > 1:
+        if any(law.dim != laws[0].dim or np.any(law.whole != laws[0].whole) for law in laws):
             raise ValueError(
                 "components must share one dimension, and be all continuous or all discrete."
             )
+        require_normalised(*laws)
         self._used = self.weights[self.weights > 0]
         parts = tuple(law for law, weight in zip(laws, self.weights, strict=True) if weight > 0)
         ends = [law.support or WHOLE_LINE for law in parts]
@@ -53,6 +61,7 @@ class Mixture:
             discrete=laws[0].discrete,
             gapless=any(law.gapless and law.support == support for law in parts),
             parts=parts,
+            whole_coordinates=laws[0].whole_coordinates,
         )
 
     def rvs(self, size: int, random_state: Seed = None) -> Draws:
@@ -76,7 +85,8 @@ class Mixture:
 
     def cdf(self, x: ArrayLike) -> Floats:
         """Σ weights[k] F_k(x)."""
-        if not all(hasattr(law.source, "cdf") for law in self._law.parts):
+        has_cdf = (hasattr(law.source, "cdf") for law in self._law.parts)
+        if not all(has_cdf) or any(law.dim != 1 and law.box is not None for law in self._law.parts):
             raise TypeError("The mixture has no cdf, because one of its components has none.")
         parts = [law.source.cdf(real_array("x", x)) for law in self._law.parts]
         return np.tensordot(self._used, parts, axes=1)[()]

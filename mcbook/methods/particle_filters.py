@@ -7,9 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mcbook.guards.arguments import Floats, Seed, generator, one_of, probabilities, sample_size
+from mcbook.guards.arguments import (
+    Draws,
+    Floats,
+    Seed,
+    generator,
+    one_of,
+    probabilities,
+    sample_size,
+)
 from mcbook.guards.floats import BELOW_ONE
-from mcbook.guards.functions import Draws
 from mcbook.guards.options import RESAMPLING_METHODS, require_resampling_rule
 from mcbook.guards.state_spaces import Model, checked_update
 from mcbook.methods.inversion import states_at
@@ -98,6 +105,8 @@ def bootstrap_filter(
     moves them from time t - 1 to t. `log_likelihood(y, x)` is log p(y | x), shape (n,). Particles
     are resampled when their effective sample size is below threshold × n, and otherwise carry
     their weights forward: 0 never resamples, and 1 always does.
+
+    An observation that is NaN or None is missing: the particles move on, with no update.
 
     >>> run = bootstrap_filter(
     ...     [1.0, 2.0],

@@ -3,9 +3,9 @@
 import numpy as np
 
 from mcbook.guards import cautions
-from mcbook.guards.arguments import Floats, Seed, generator
+from mcbook.guards.arguments import Floats, Function, Seed, generator
 from mcbook.guards.floats import ABOVE_ZERO, BELOW_ONE
-from mcbook.guards.functions import Checked, Function, flat_if_1d
+from mcbook.guards.functions import Checked, flat_if_1d
 from mcbook.guards.options import set_sizes
 from mcbook.methods.averages import estimate, mean_and_stderr
 from mcbook.methods.estimates import Estimate, with_error_bar

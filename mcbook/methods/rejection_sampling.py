@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mcbook.guards.arguments import Seed, generator
+from mcbook.guards.arguments import Draws, Seed, generator
 from mcbook.guards.budgets import Accepted
 from mcbook.guards.distributions import target_and_proposal
 from mcbook.guards.envelopes import (
@@ -17,7 +17,6 @@ from mcbook.guards.envelopes import (
     require_support,
 )
 from mcbook.guards.floats import without_float_warnings
-from mcbook.guards.functions import Draws
 from mcbook.guards.printing import from_log
 
 
@@ -74,7 +73,7 @@ def rejection(
     while accepted.still_needed:
         x = q.sample(accepted.batch_size, rng)
         u = rng.random(len(x))
-        log_w = checked_against_envelope(p.logpdf(x) - q.logpdf(x), log_M, p, x)  # p ≤ M q?
+        log_w = checked_against_envelope(p.logpdf(x) - q.logpdf(x), log_M, p, q, x)  # p ≤ M q?
         chance = np.exp(log_w - log_M)  # p / (M q)
         accepted.add(x, where=u < chance, expected=chance.sum())  # `expected` sizes the next batch
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from mcbook.guards import cautions
-from mcbook.guards.arguments import Floats, Seed, generator, sample_size
+from mcbook.guards.arguments import Floats, Function, Seed, generator, sample_size
 from mcbook.guards.distributions import target_and_proposal
 from mcbook.guards.floats import norm, without_float_warnings
-from mcbook.guards.functions import Checked, Function
+from mcbook.guards.functions import Checked
 from mcbook.guards.ratios import checked_log_weights
 from mcbook.methods.estimates import Estimate, with_error_bar
 from mcbook.methods.weights import Weights

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mcbook.guards import cautions
-from mcbook.guards.arguments import Floats, Seed, generator, sample_size, whole_number
+from mcbook.guards.arguments import Floats, Function, Seed, generator, sample_size, whole_number
 from mcbook.guards.distributions import as_invertible
-from mcbook.guards.floats import in_units_of_the_largest
-from mcbook.guards.functions import Checked, Function
+from mcbook.guards.floats import in_a_safe_unit
+from mcbook.guards.functions import Checked
 from mcbook.guards.options import stratum_shares
 from mcbook.methods.averages import estimate
 from mcbook.methods.estimates import Estimate, with_error_bar
@@ -44,13 +44,13 @@ def stratified(
     values = f(p.quantiles(u))
     if values.min() == values.max():  # then the strata make no difference
         return estimate(values)
-    y, log_unit = in_units_of_the_largest(values)  # against overflow, and undone in the result
+    y, log_unit = in_a_safe_unit(values)  # against overflow, and undone in the result
     means = np.bincount(k, y) / n_k  # bincount(k, y) sums y within each stratum
     variances = np.bincount(k, (y - means[k]) ** 2) / (n_k - 1)
     value, stderr = means.mean(), math.sqrt(np.sum(variances / n_k)) / K
 
     freedom = _degrees_of_freedom(variances / n_k, n_k)  # for the interval, which uses t
-    doubts = cautions.on_strata(values, freedom)
+    doubts = cautions.on_strata(y, value, stderr, freedom)
     return with_error_bar(value, stderr, n, doubts, log_unit=log_unit, freedom=freedom)
 
 
@@ -62,7 +62,7 @@ def allocate(n: int, strata: int, allocation: ArrayLike | None) -> NDArray[np.in
 
 def _degrees_of_freedom(parts: Floats, n_k: NDArray[np.intp]) -> float:
     """Satterthwaite's count, which is small when a few thin strata hold all the variance."""
-    if parts.max() <= 1e-28:
+    if not parts.any():
         return 1.0
     share = parts / parts.max()
     return max(float(share.sum() ** 2 / np.sum(share**2 / (n_k - 1))), 1.0)

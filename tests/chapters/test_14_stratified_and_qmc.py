@@ -13,6 +13,7 @@ from mcbook.chapters.ch14_stratified_and_qmc.explorers import (
     set_means,
     stratified_error,
 )
+from mcbook.explore import Panel
 from mcbook.explore._kit import Sample
 from mcbook.methods.quasi_monte_carlo import even_points
 
@@ -234,3 +235,9 @@ def test_figures_in_the_solutions():
         chance = conditioned.mean()
         assert conditioned.std() / 32 == pytest.approx(0.01, abs=0.003)
         assert np.sqrt(chance * (1 - chance)) / 32 == pytest.approx(0.015, abs=0.001)
+
+
+def test_the_draws_in_the_picture_fill_every_stratum_equally():
+    left, make = Panel(), mc.explore.strata_allocation
+    make.draw(Sample(1), left, Panel(), **make.defaults)
+    assert np.histogram(left.marks[-1].get_xdata(), 8, (0, 1))[0].tolist() == [64] * 8

@@ -110,9 +110,9 @@ def test_broken_functions(name, f, cause):
 
 
 @pytest.mark.parametrize("n", [2, 50])
-def test_rows_taken_for_columns(n):
-    with pytest.raises(ValueError, match=r"x\[:, 0\]"):
-        mc.monte_carlo(lambda x: x[0] + x[1], PLANE, n, rng=1)
+def test_rows_are_not_taken_for_columns(n):
+    ways = (lambda x: x[0] + x[1], lambda x: x.sum(axis=1))
+    assert len({mc.monte_carlo(f, PLANE, n, rng=1).value for f in ways}) == 1
 
 
 @pytest.mark.parametrize("values", [[1, 0, 1, 1], [True, False, True, True], [[1], [0], [1], [1]]])
@@ -161,7 +161,7 @@ def test_a_level_in_percent():
         (stats.Normal, Q, "Give it parameters"),
         (stats.multivariate_normal, Q, "Give it parameters"),
         (P, stats.norm(0, -1), "invalid parameters"),
-        (stats.norm([0, 1]), Q, "many distributions"),
+        (stats.norm(np.eye(2)), Q, "must be flat"),
         (PLANE, Q, "dimension"),
         (stats.poisson(3), Q, "discrete"),
         (mc.Density(pdf=lambda x: 1 - x**2), Q, "negative"),

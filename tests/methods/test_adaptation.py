@@ -37,6 +37,36 @@ def test_cross_entropy_finds_the_conditional_mean_and_a_good_proposal():
     assert e.relative_error < 0.04
 
 
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    ("score", "dim"),
+    [
+        (lambda z: z.max(axis=1), 2),
+        (lambda z: z.max(axis=1), 10),
+        (lambda z: np.maximum(z[:, 0], -z[:, 1] - 0.3), 5),
+        (np.abs, 1),
+        (lambda z: np.abs(z.sum(axis=1)) / 2, 4),
+    ],
+)
+def test_an_event_in_two_places_is_warned_of(score, dim, seed):
+    with pytest.warns(UserWarning, match="two places"):
+        assert mc.cross_entropy(score, 4, dim, rng=seed).levels[-1] == 4
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    ("score", "threshold", "dim"),
+    [
+        (lambda z: z.sum(axis=1), 20, 30),
+        (lambda z: z.min(axis=1), 2, 3),
+        (np.abs, 1, 1),  # not rare, so the proposal covers both sides
+        (lambda z: np.maximum(z, -z - 2), 4, 1),  # the other side is 30,000 times rarer
+    ],
+)
+def test_an_event_that_one_proposal_covers_is_not(score, threshold, dim, seed):
+    assert mc.cross_entropy(score, threshold, dim, rng=seed).levels[-1] == threshold
+
+
 @pytest.mark.parametrize(
     ("run", "cause"),
     [
@@ -46,7 +76,7 @@ def test_cross_entropy_finds_the_conditional_mean_and_a_good_proposal():
         (lambda: mc.adapt(stats.norm(), 0, 5, step=-1), "step"),
         (lambda: mc.adapt(stats.norm.pdf, 0, 5), "Density"),
         (lambda: mc.cross_entropy(np.tanh, 2, 1, rng=1), "impossible"),
-        (lambda: mc.cross_entropy(np.sum, 2, 3, rng=1), "shape"),
+        (lambda: mc.cross_entropy(np.abs, 2, 3, rng=1), "shape"),
         (lambda: mc.cross_entropy(np.abs, 2, 1, elite=10), "share"),
     ],
 )

@@ -10,7 +10,7 @@ import mcbook as mc
 def test_n_counts_evaluations_and_the_error_comes_from_pairs():
     seen = []
     e = mc.antithetic(lambda u: seen.extend(u) or np.exp(u), stats.uniform(), 200_000, rng=1)
-    assert len(seen) == e.n == 200_000
+    assert len(seen) - 6 == e.n == 200_000  # the six try out how f was written
     assert e.stderr**2 * 100_000 == pytest.approx(0.0039125, rel=0.02)
 
 

@@ -24,6 +24,66 @@ def test_diagnostics_match_arviz(phi, apart):
     assert mc.r_hat(x) == pytest.approx(array_stats.rhat(x, method="split"))
 
 
+@pytest.mark.parametrize("n", [100, 2001])
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda x: x,
+        lambda x: x * [[1], [1], [1], [0.2]],
+        lambda x: np.tan(x) + np.arange(4)[:, None],
+        np.round,
+        lambda x: 1.0 * (x > 1),
+    ],
+)
+def test_rank_r_hat_matches_arviz(change, n):
+    x = change(autoregression(0.5, (4, n)))
+    assert mc.r_hat(x, method="rank") == pytest.approx(array_stats.rhat(x, method="rank"))
+
+
+def test_only_rank_r_hat_sees_a_narrow_chain_and_both_take_lists():
+    runs = [mc.metropolis(KERNEL, 0, 4000, step=2.4, rng=seed) for seed in range(4)]
+    assert mc.r_hat(runs) == mc.r_hat(np.array([run.samples for run in runs]))
+    chains = [run.samples * (0.2 if i == 3 else 1) for i, run in enumerate(runs)]
+    assert mc.r_hat(chains) < 1.01
+    assert mc.r_hat(chains, method="rank") == pytest.approx(1.2, abs=0.05)
+    assert "chains disagree" in mc.chain_estimate(chains).caveats[0]
+
+
+@pytest.mark.parametrize("shape", [(1, 4000), (4, 1000)])
+def test_an_error_bar_for_ones_own_draws(shape):
+    x = autoregression(0.8, (600 * shape[0], shape[1] + 50))[:, 50:].reshape(600, *shape)
+    results = [mc.chain_estimate(chains) for chains in x]
+    low, high = np.transpose([e.interval() for e in results])
+    assert np.mean((low <= 0) & (high >= 0)) == pytest.approx(0.95, abs=4 * math.sqrt(0.0475 / 600))
+    assert results[0].stderr == pytest.approx(array_stats.mcse(x[0], method="mean"), rel=0.02)
+    assert np.mean([bool(e.caveats) for e in results]) < 0.01
+
+
+@pytest.mark.parametrize(
+    ("values", "caution"),
+    [
+        (np.ones(1000), "one value"),
+        (np.r_[5.0, np.zeros(999)], "change only 1 times"),
+        (autoregression(0.999, 1000), "effective sample size"),
+        (np.tan(np.pi * np.random.default_rng(1).random(20_000)), "heavy"),
+    ],
+)
+def test_cautions_on_ones_own_draws(values, caution):
+    assert caution in " ".join(mc.chain_estimate(values).caveats)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_heavy_tail_along_a_chain(seed):
+    cauchy = mc.Density(logpdf=lambda x: -np.log1p(x * x))
+    assert mc.metropolis(cauchy, 0, 2000, step=2.4, rng=seed).estimate(abs).caveats
+    own = walk(lambda x: -math.log1p(x * x), 0.0, 20_000, 2.4, np.random.default_rng(seed))
+    assert mc.chain_estimate(np.abs(own.samples)).caveats
+    student = mc.Density(logpdf=lambda x: -2 * np.log1p(x * x / 3))  # t with 3 degrees of freedom
+    chain = mc.metropolis(student, 0, 5000, step=4, rng=seed)
+    spoiled = ["no finite variance" in str(chain.estimate(f).caveats) for f in (abs, np.square)]
+    assert spoiled == [False, True]
+
+
 def test_diagnostics_match_an_autoregression_at_any_scale():
     x = autoregression(0.8, 400_000)
     for values in (x, 1e-200 * x, 1e9 + x, x[:, None]):

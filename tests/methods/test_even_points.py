@@ -30,6 +30,19 @@ def test_the_stratified_variance_matches_theory(neyman):
     assert e.value == pytest.approx(0.2, abs=4 * e.stderr)
 
 
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("shift", "scale"), [(0, 1), (0, 0.1), (-3.5, 1 / 7), (0, 1e200)])
+def test_with_no_variance_at_all_the_interval_holds_the_answer(shift, scale, seed):
+    def f(k):
+        return scale * (k + shift)
+
+    die = stats.randint(1, 7)
+    for e in (mc.stratified(f, die, 600, strata=6, rng=seed), mc.antithetic(f, die, 600, rng=seed)):
+        low, high = e.interval()
+        assert low <= scale * (3.5 + shift) <= high <= low + 1e-11 * scale
+        assert "exact only if" in e.caveats[0]
+
+
 def test_strata_that_never_vary_do_not_pass_for_certainty():
     assert mc.stratified(lambda u: u < 0.3001, stats.uniform(), 100, rng=1).caveats
     assert mc.quasi_monte_carlo(lambda u: u < 0.50001, 1, 64, rng=1).caveats
@@ -86,7 +99,7 @@ def test_points_can_be_fed_to_the_normal_quantile():
     [
         (lambda: mc.quasi_monte_carlo(product, 2, 1000), "Try n = 512"),
         (lambda: mc.quasi_monte_carlo(product, 2, 64, scrambles=1), "scrambles"),
-        (lambda: mc.quasi_monte_carlo(np.sum, 2, 64), "shape"),
+        (lambda: mc.quasi_monte_carlo(np.abs, 2, 64), "shape"),
         (lambda: mc.stratified(np.exp, stats.uniform(), 15), "two draws in each"),
         (lambda: mc.stratified(np.exp, stats.uniform(), 99, allocation=[1, 2]), "allocation"),
         (lambda: mc.stratified(product, stats.multivariate_normal([0, 0]), 99), "one-dimensional"),

@@ -87,6 +87,21 @@ def test_the_filter_matches_kalman(threshold, method):
     assert ratios.mean() == pytest.approx(1, abs=4 * stats.sem(ratios))
 
 
+@pytest.mark.parametrize("data", [[1, np.nan, 2], [1, None, 2], np.ma.masked_equal([1, 0, 2], 0)])
+def test_a_missing_reading_makes_no_update(data):
+    run = mc.bootstrap_filter(
+        data,
+        lambda n, rng: rng.standard_normal(n),
+        lambda x, t, rng: x + rng.standard_normal(len(x)),
+        lambda y, x: stats.norm.logpdf(y, x),
+        100_000,
+        rng=1,
+    )
+    assert run.means == pytest.approx([0.5, 0.5, 11 / 7], abs=4 * np.sqrt(1.5 / run.ess.min()))
+    exact = stats.multivariate_normal(cov=[[2, 1], [1, 4]]).logpdf([1, 2])
+    assert run.log_likelihood == pytest.approx(exact, abs=4 * np.sqrt(2 / run.ess.min()))
+
+
 def test_vector_states():
     run = mc.bootstrap_filter(
         [[2.0, -2.0]],
@@ -103,10 +118,10 @@ def test_vector_states():
     ("change", "cause"),
     [
         ({"log_likelihood": lambda y, x: np.full(len(x), -np.inf)}, "observation 0.*all -inf"),
-        ({"log_likelihood": lambda y, x: np.sum(x)}, "shape"),
-        ({"transition": lambda x, t, rng: x[:, None]}, "transition must return"),
+        ({"log_likelihood": lambda y, x: np.c_[x, x]}, "shape"),
+        ({"transition": lambda x, t, rng: np.c_[x, x]}, "transition must return"),
         ({"initial": lambda n, rng: 0.0}, "initial must return"),
-        ({"observations": [1, np.nan]}, "observations"),
+        ({"observations": [1, np.inf]}, "observations"),
         ({"threshold": 50}, "0.5"),
         ({"n": 1e12}, "limit"),
     ],

@@ -291,7 +291,7 @@ def _thinned(n: int, most: int) -> Any:
 def sampler_checks(
     sample: Sample, gaps: Panel, qq: Panel, pairs: Panel, *, n: int, fault: str
 ) -> Readout:
-    x = mc.inversion(FAULTS[fault], n, rng=sample.rng())
+    x = FAULTS[fault](sample.rng().random(n))
     ordered = np.sort(x)
     cdf = -np.expm1(-ordered)
     test = stats.ks_1samp(cdf, lambda u: u, method="asymp")

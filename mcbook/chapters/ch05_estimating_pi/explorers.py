@@ -19,12 +19,12 @@ from mcbook.explore._kit import (
     Steps,
     explorer,
     number,
-    own_values,
     percent,
     sizes,
 )
 from mcbook.explore.style import ESTIMATE, EXACT, FAULT, MUTED, OTHER, TARGET
 from mcbook.guards.arguments import Floats
+from mcbook.guards.functions import Checked
 from mcbook.methods.inversion import states_at
 
 SIGMA = math.sqrt(math.pi * (4 - math.pi))  # of one dart's score
@@ -147,7 +147,7 @@ def darts(
         "typical error σ/√n": number(SIGMA / math.sqrt(n), 2),
     }
     if scores is not None:
-        own = own_values("scores", scores(*points.T.copy()), n)
+        own = Checked("scores", lambda dart: scores(*dart.T))(points)
         right.line(counts, _running(own, counts), OTHER, "your scores")
         figures["your estimate"] = mc.estimate(own) if n > 1 else own[0]
     return figures

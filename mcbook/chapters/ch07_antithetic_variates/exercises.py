@@ -20,6 +20,7 @@ from mcbook.exercises._kit import (
     require_variance,
 )
 from mcbook.guards.arguments import Floats
+from mcbook.guards.trials import is_trial
 from mcbook.methods.estimates import Estimate
 
 _EVALUATIONS = 1000
@@ -114,7 +115,7 @@ def _require_pairs(
         rows = np.asarray(times, dtype=float)
         if rows.shape[-1:] != rates.shape:
             raise ValueError(f"f needs {len(rates)} columns, one a part, not shape {rows.shape}.")
-        used.append(rows.size // len(rates))
+        used.append(0 if is_trial() else rows.size // len(rates))
         return function(rows)
 
     def run() -> Floats:

@@ -18,11 +18,11 @@ from mcbook.explore._kit import (
     Steps,
     explorer,
     number,
-    own_values,
     sizes,
 )
 from mcbook.explore.style import ESTIMATE, EXACT, FAULT, MUTED, OTHER, TARGET
 from mcbook.guards.arguments import Floats
+from mcbook.guards.functions import Checked
 
 _UNIFORM, _NORMAL = stats.uniform(), stats.norm()
 _RUNS = 8
@@ -119,7 +119,8 @@ def mirror_pairs(
 
     if partner is not None:
         starts = [sample.rng(i).random(n // 2) for i in range(_RUNS)]
-        own = [(f(x), f(own_values("partner", partner(x.copy()), len(x)))) for x in starts]
+        partner = Checked("partner", partner)
+        own = [(f(x), f(partner(x))) for x in starts]
         scatter.points(*own[0], OTHER, "your pairs", alpha=0.6)
         _intervals(errors, 2, [mc.estimate((a + b) / 2) for a, b in own], exact, OTHER)
 

@@ -98,7 +98,7 @@ def strata_allocation(
     left.segments(edges, -0.9, edges, 4.3, MUTED, width=0.6, alpha=0.5)
     left.line(x, f(x), TARGET, "integrand f")
     left.segments(edges[:-1], means, edges[1:], means, EXACT, "stratum mean", width=1.5)
-    left.points(draws[-1], -0.15 - 0.65 * sample.rng(1).random(n), ESTIMATE, "draws", size=2.5)
+    left.points(draws[0], -0.15 - 0.65 * sample.rng(1).random(n), ESTIMATE, "draws", size=2.5)
 
     title = "The true error"
     right.axes(

@@ -20,6 +20,7 @@ from mcbook.exercises._kit import (
     runs,
 )
 from mcbook.guards.arguments import Floats
+from mcbook.guards.trials import is_trial
 
 _DATES = np.arange(1, 13) / 12
 _BUDGET = 2000
@@ -147,7 +148,7 @@ class _Sealed:
         self._strike, self.rows = strike, 0
 
     def __call__(self, z: Any) -> Floats:
-        self.rows += np.size(z) // 12
+        self.rows += 0 if is_trial() else np.size(z) // 12
         average = np.exp(np.asarray(z) @ self._matrix) @ self._trend
         return math.exp(-0.05) * np.maximum(average - self._strike, 0)
 

@@ -9,9 +9,9 @@ import numpy as np
 from scipy import special, stats
 
 import mcbook as mc
-from mcbook.guards.arguments import Floats
+from mcbook.guards.arguments import Draws, Floats
 from mcbook.guards.distributions import as_sampler
-from mcbook.guards.functions import Draws, flat_if_1d
+from mcbook.guards.functions import flat_if_1d
 from mcbook.guards.laws import Law
 
 
@@ -26,18 +26,6 @@ class Source:
 
 
 def as_source(target: Any) -> Source:
-    if isinstance(target, list | tuple):
-        laws = [as_sampler(f"target[{j}]", part) for j, part in enumerate(target)]
-        if not laws or any(law.dim != 1 for law in laws):
-            raise ValueError(
-                "A list as target must hold one-dimensional distributions, one for each "
-                "independent input, as in [stats.norm(), stats.gamma(2)]."
-            )
-        if all(map(_inverts_quickly, laws)):
-            return Source(len(laws), lambda z: np.column_stack([*map(_invert, laws, z.T)]))
-        return Source(
-            len(laws), draw=lambda n, rng: np.column_stack([law.sample(n, rng) for law in laws])
-        )
     if isinstance(target, mc.Density) or inspect.isfunction(target):
         raise TypeError(
             "target must be a distribution that can be drawn from, such as stats.gamma(2). For a "
@@ -45,8 +33,12 @@ def as_source(target: Any) -> Source:
         )
     law, family = as_sampler("target", target), type(target).__name__
     dim = law.dim or 1
-    if _inverts_quickly(law):
-        return Source(1, lambda z: _invert(law, z[:, 0]))
+    if isinstance(target, list | tuple) and dim > 1:
+        laws = [as_sampler("target", part) for part in target]
+        if all(map(_inverts_quickly, laws)):
+            return Source(dim, lambda z: np.column_stack([*map(_invert, laws, z.T)]))
+    elif _inverts_quickly(law):
+        return Source(dim, lambda z: _invert(law, flat_if_1d(z)))
     if family == "multivariate_normal_frozen":
         root, turn = _roots(target.cov)
         return Source(dim, lambda z: flat_if_1d(z @ root.T + target.mean), turn=turn)
@@ -77,9 +69,10 @@ def _invert(law: Law, z: Floats) -> Draws:
     if far.any() and not law.discrete:
         upper = getattr(law.source, "isf", None) or law.source.iccdf
         lower: Any = law.quantile
-        tail = special.ndtr(-np.abs(z[far]))
-        finer = np.where(z[far] > 0, upper(tail), lower(tail))
-        x[far] = np.where(np.isfinite(finer), finer, x[far])
+        rows = far.reshape(len(z), -1).any(axis=1)
+        tail = special.ndtr(-np.abs(z[rows]))
+        finer = np.where(z[rows] > 0, upper(tail), lower(tail))
+        x[rows] = np.where(far[rows] & np.isfinite(finer), finer, x[rows])
     return x
 
 

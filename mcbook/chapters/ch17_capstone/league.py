@@ -11,8 +11,7 @@ from mcbook.chapters.ch17_capstone.problem import Problem
 from mcbook.chapters.ch17_capstone.shift import FEWEST_HITS, find_shift
 from mcbook.explore._kit import Sample
 from mcbook.guards import cautions
-from mcbook.guards.arguments import Floats
-from mcbook.guards.functions import Function
+from mcbook.guards.arguments import Floats, Function
 from mcbook.methods.averages import mean_and_stderr
 
 HIGHEST_GAIN = 1e9  # beyond this the measured variance may be round-off

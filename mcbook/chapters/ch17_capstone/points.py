@@ -8,8 +8,7 @@ from scipy import special
 
 from mcbook.chapters.ch17_capstone.from_normals import Source, as_source
 from mcbook.explore._kit import Sample
-from mcbook.guards.arguments import Floats
-from mcbook.guards.functions import Draws
+from mcbook.guards.arguments import Draws, Floats
 from mcbook.methods.quasi_monte_carlo import even_points
 
 SETS = 32

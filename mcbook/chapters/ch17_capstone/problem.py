@@ -11,8 +11,8 @@ from mcbook.chapters.ch17_capstone.asian_option import (
     payoff,
     reference_price,
 )
-from mcbook.guards.arguments import real_number
-from mcbook.guards.functions import Checked, Draws, Function, require_function
+from mcbook.guards.arguments import Function, real_number
+from mcbook.guards.functions import Checked, require_function
 
 
 @dataclass(frozen=True)
@@ -67,10 +67,4 @@ def _with_strike(name: str, f: Any, strike: float) -> Function:
             "The inputs are the columns of x: x[:, 0], x[:, 1] and so on."
         )
 
-    def at_strike(x: Draws) -> Any:
-        result = f(x, strike) if needed == 2 else f(x)
-        if result is Ellipsis:
-            raise ValueError(f"{name} returned Ellipsis. Finish writing it first.")
-        return result
-
-    return Checked(name, at_strike)
+    return Checked(name, (lambda x: f(x, strike)) if needed == 2 else f)

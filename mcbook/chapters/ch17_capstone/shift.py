@@ -3,8 +3,7 @@
 import numpy as np
 
 import mcbook as mc
-from mcbook.guards.arguments import Floats
-from mcbook.guards.functions import Function
+from mcbook.guards.arguments import Floats, Function
 
 FEWEST_HITS = 30
 _PILOT = 1000
