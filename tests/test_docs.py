@@ -2,6 +2,7 @@ import re
 from pathlib import Path
 
 import pytest
+from pictures import pixels
 
 import mcbook as mc
 
@@ -44,7 +45,7 @@ def test_an_instructors_examples_work_from_a_file_of_their_own(tmp_path, monkeyp
     exec(f"{drawing}\n{answer}", names)
     ex = names["running_mean"](shape="skewed", width=2)
     assert ex.readout["exact"] == "0.4"
-    assert eval(ex.code, names).png == ex.png
+    assert pixels(eval(ex.code, names)) == pixels(ex)
     for name, right, wrong, diagnosis in [
         ("uniform_variance", 0.0833, 1 / 3, "subtract"),
         ("stretch", lambda width, u: width * u, lambda width, u: u / width, "divide"),

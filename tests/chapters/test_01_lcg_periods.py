@@ -4,6 +4,7 @@ import math
 import numpy as np
 import pytest
 from notebook_cells import solution
+from pictures import pixels
 from scipy import integrate, stats
 
 import mcbook as mc
@@ -108,7 +109,7 @@ def test_every_pair_lies_on_a_drawn_line(a, b):
 
 def test_a_readers_function_drives_the_pairs():
     own = mc.explore.lcg_pairs(states=solution("01_lcg_periods", "lcg_states"))
-    assert own.png == mc.explore.lcg_pairs().png
+    assert pixels(own) == pixels(mc.explore.lcg_pairs())
     assert own.png != mc.explore.lcg_pairs(states=lambda a, b, m, seed, n: np.arange(n) % m).png
     with pytest.raises(ValueError, match="Finish writing"):
         mc.explore.lcg_pairs(states=lambda a, b, m, seed, n: ...)

@@ -4,12 +4,31 @@ import itertools
 import re
 
 import pytest
+from pictures import pixels
 
 import mcbook as mc
 from mcbook.explore._kit import Slider, explorer
 
 CATALOGUE = mc.explore.catalogue()
-each_explorer = pytest.mark.parametrize("name", CATALOGUE)
+
+
+@pytest.fixture(scope="module", params=CATALOGUE)
+def make(request):
+    return CATALOGUE[request.param]
+
+
+@pytest.fixture(scope="module")
+def shared(make):
+    """Making an explorer takes far longer than resetting one."""
+    made = make()
+    yield made
+    made.close()
+
+
+@pytest.fixture
+def ex(shared):
+    shared.reset()
+    return shared
 
 
 def ends(control):
@@ -24,9 +43,8 @@ def require_sound(ex):
     assert not re.search(r"\b(nan|inf|None)\b", " ".join(ex.readout.values())), ex.values
 
 
-def tour(make):
+def tour(make, ex):
     """Works the widgets as a browser does, where a failure raises nothing."""
-    ex = make()
     for name, control in make.controls.items():
         pictures = set()
         for setting in [{}, *ex.presets.values()]:  # a control may matter only in some cases
@@ -42,13 +60,11 @@ def tour(make):
     for button in ex._view.buttons.values():
         button.click()
         require_sound(ex)
-    ex.close()
 
 
-@each_explorer
-def test_each_end_and_each_preset(name):
-    assert CATALOGUE[name].presets
-    tour(CATALOGUE[name])
+def test_each_end_and_each_preset(make, ex):
+    assert make.presets
+    tour(make, ex)
 
 
 def test_the_tour_fails_on_a_broken_callback():
@@ -58,41 +74,37 @@ def test_the_tour_fails_on_a_broken_callback():
         return {"ratio": 1 / (5 - t)}
 
     with pytest.raises(AssertionError, match="ZeroDivisionError"):
-        tour(broken)
+        tour(broken, broken())
 
 
-@each_explorer
-def test_the_ends_together(name):
-    make = CATALOGUE[name]
-    ex = make()
+def test_the_ends_together(make, ex):
     corners = list(itertools.product(*map(ends, make.controls.values())))
     for corner in corners[:: 2 * (len(corners) // 48) + 1]:  # an odd stride varies every control
         ex.set(**dict(zip(make.controls, corner, strict=True)))
         require_sound(ex)
 
 
-@each_explorer
-def test_presets_and_defaults_lie_on_the_sliders_stops(name):
-    make = CATALOGUE[name]
+def test_presets_and_defaults_lie_on_the_sliders_stops(make):
     for setting in [make.defaults, *make.presets.values()]:
         for control, value in setting.items():
             assert value in make.controls[control].positions()
 
 
-@each_explorer
-def test_draws_stay_fixed_until_new_sample_and_reset_restores_them(name):
-    make = CATALOGUE[name]
-    ex, other = make(), make()
-    first = (ex.png, ex.readout)
+def shown(ex):
+    return pixels(ex), ex.readout
+
+
+def test_draws_stay_fixed_until_new_sample_and_reset_or_a_line_of_code_restores_them(make, ex):
+    first = shown(ex)
     for preset in ex.presets:
         ex.preset(preset)
     ex.set(**make.defaults)
-    assert (ex.png, ex.readout) == first
-    changed = False
-    for _ in range(3):
-        ex.new_sample()
-        changed |= (ex.png, ex.readout) != first
-    assert changed
-    other.set()
+    assert shown(ex) == first
+    assert any(ex.new_sample() or shown(ex) != first for _ in range(3))
+    ex.preset(list(ex.presets)[-1])
+    ex.new_sample()
+    again = eval(ex.code)
+    assert shown(again) == shown(ex)
     ex.reset()
-    assert (ex.png, ex.readout) == (other.png, other.readout) == first
+    assert shown(ex) == first
+    again.close()

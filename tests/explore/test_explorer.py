@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import matplotlib as mpl
 import numpy as np
 import pytest
+from pictures import pixels
 from PIL import Image
 
 import mcbook as mc
@@ -72,9 +73,9 @@ def test_text_stays_text():
 def test_the_fast_path_paints_what_a_fresh_start_would():
     ex = toy()
     ex.set(t=3)
-    assert (ex._canvas.full_redraws, ex.png) == (1, toy(t=3).png)
+    assert (ex._canvas.full_redraws, pixels(ex)) == (1, pixels(toy(t=3)))
     ex.set(top=8)
-    assert (ex._canvas.full_redraws, ex.png) == (2, toy(t=3, top=8).png)
+    assert (ex._canvas.full_redraws, pixels(ex)) == (2, pixels(toy(t=3, top=8)))
 
 
 def test_the_png_decodes_to_the_canvas():
@@ -84,9 +85,9 @@ def test_the_png_decodes_to_the_canvas():
 
 
 def test_the_users_matplotlib_settings_neither_leak_in_nor_change():
-    usual = toy().png
+    usual = pixels(toy())
     with mpl.rc_context({"axes.facecolor": "black", "font.size": 30}):
-        assert toy().png == usual
+        assert pixels(toy()) == usual
         assert mpl.rcParams["font.size"] == 30
 
 
@@ -94,7 +95,7 @@ def test_updates_from_several_threads_do_not_corrupt_the_picture():
     ex = toy()
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(lambda i: ex.set(t=i % 5, top=5 + i % 2), range(24)))
-    assert ex.png == toy(**ex.values).png
+    assert pixels(ex) == pixels(toy(**ex.values))
 
 
 def test_the_display_bundle():

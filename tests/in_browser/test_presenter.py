@@ -20,15 +20,6 @@ OVERFLOWING = """() => [...document.querySelectorAll(
 }).map(e => e.innerText)"""
 
 
-@pytest.mark.parametrize("name", CATALOGUE)
-def test_the_line_of_code_restores_the_picture(name):
-    ex = CATALOGUE[name]()
-    ex.preset(list(ex.presets)[-1])
-    ex.new_sample()
-    again = eval(ex.code)
-    assert (again.png, again.readout) == (ex.png, ex.readout)
-
-
 def test_step_advances_wraps_and_belongs_to_processes():
     ex = mc.explore.tail_race(n=5000)
     seen = [ex.step() or ex.values["n"] for _ in range(3)]
