@@ -46,13 +46,15 @@ class Calls:
     """One value of `f` has the shape `each`, and is usually a number.
 
     A density has no use for other draws than its own, so there a sum over "the draws" can only
-    have been meant for coordinates or data. Of any other function that would be a guess.
+    have been meant for coordinates or data. Of any other function that would be a guess. One that
+    `moves_states` is a filter's transition.
     """
 
     name: str
     f: Function
     each: tuple[int, ...]
     is_density: bool
+    moves_states: bool
 
     def batch(self, x: Draws) -> NDArray[Any]:
         return self._shaped(self.f(x.copy()), x)  # a copy, since f may work in place
@@ -86,7 +88,11 @@ class Calls:
             results = [a.reshape(self.each) if a.size == size else a for a in arrays]
         values = self._shaped(results, x)
         is_exact = form is as_points and x.ndim == 1  # Python's integers cannot overflow
-        return values if is_exact else without_wraparound(each, x, values)
+        return values if is_exact else self.unwrapped(each, x, values)
+
+    def unwrapped(self, f: Function, x: Draws, values: NDArray[Any]) -> NDArray[Any]:
+        """A transition is left alone, since a second pass would use up the filter's generator."""
+        return values if self.moves_states else without_wraparound(f, x, values)
 
     def add_notes(self, error: Exception, draw: Any) -> None:
         error.add_note(f"Given the one draw {draw}, {self.name} raised the error above.")
@@ -122,7 +128,7 @@ def cure_for_mixing(x: Draws) -> str:
         return "Each row is a draw: write x[:, 0] for the first coordinate, and sum with axis=1."
     return (
         "Do not sum or average over the draws inside it. If it is written for one draw, and sums "
-        "over something else, pass np.vectorize(your_function)."
+        "over something else, pass np.vectorize(your_function, otypes=[float])."
     )
 
 

@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from mcbook.guards.arguments import Draws, Floats, Function, require_finite
 from mcbook.guards.calls import Calls, Form, Misshapen, as_numpy_points, as_rows
-from mcbook.guards.integers import without_wraparound
 from mcbook.guards.trials import Trial
 
 
@@ -54,10 +53,16 @@ class UserFunction:
     """Gives f's value at each draw, whether it was written for one draw or for a batch."""
 
     def __init__(
-        self, name: str, f: Function, *, each: tuple[int, ...] = (), is_density: bool = False
+        self,
+        name: str,
+        f: Function,
+        *,
+        each: tuple[int, ...] = (),
+        is_density: bool = False,
+        moves_states: bool = False,
     ) -> None:
         require_function(name, f)
-        self._calls = Calls(name, f, each, is_density)
+        self._calls = Calls(name, f, each, is_density, moves_states)
         self._takes_batches = False
         self._forms_alone: list[Form] = [as_numpy_points, as_rows]
 
@@ -72,7 +77,7 @@ class UserFunction:
             return np.empty((0, *self._calls.each))
         with np.errstate(all="ignore"):  # NumPy's warnings add nothing: callers judge the values
             if len(x) == 1 and not forgiving:
-                return without_wraparound(self._alone, x, self._alone(x))
+                return self._calls.unwrapped(self._alone, x, self._alone(x))
             try:
                 values = self._calls.batch(x)  # first, so that a random f keeps its numbers
             except Exception as error:
@@ -85,8 +90,9 @@ class UserFunction:
         """The values at points that the user did not ask for: NaN where f breaks down."""
         return self(x, forgiving=True).astype(float, copy=False)
 
-    def rebound(self, f: Function) -> Self:
-        """The same function with other arguments bound to it, which need not be tried again."""
+    def rebound(self, f: Function, *, try_again: bool = False) -> Self:
+        """The same function, with other arguments bound to it."""
+        self._takes_batches &= not try_again
         self._calls.f = f
         return self
 
@@ -96,7 +102,7 @@ class UserFunction:
             if form := trial.form_given(values):
                 return self._calls.one_by_one(x, form, forgiving=forgiving)
             self._takes_batches = trial.is_conclusive
-        return without_wraparound(self._calls.f, x, values)
+        return self._calls.unwrapped(self._calls.f, x, values)
 
     def _without_a_batch(self, x: Draws, failure: Any, forgiving: bool) -> NDArray[Any]:
         form, is_summed = Trial(self._calls, x).form_after_failure(failure)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+_WINDOW = 2**14
 _OWN_KIND = (np.random.RandomState, random.Random)
 
 
@@ -21,6 +22,10 @@ class Generators:
     def states(self) -> list[Any]:
         return [_state(generator) for generator in self._all]
 
+    def moved_since(self, states: list[Any]) -> list[Any]:
+        pairs = zip(self._all, states, strict=True)
+        return [g for g, state in pairs if not _same(state, _state(g))]
+
     @contextmanager
     def rewound(self) -> Iterator[None]:
         """After the block, each gives the numbers that it would have given without it."""
@@ -32,11 +37,34 @@ class Generators:
                 _restore(generator, state)
 
 
-def same_states(first: Any, second: Any) -> bool:
+class Meter:
+    """Counts the raw numbers that some generators give, by their places in their streams."""
+
+    def __init__(self, generators: list[Any]) -> None:
+        self._streams = [(g, _peek(g, _WINDOW)) for g in generators]
+
+    def reading(self) -> float:
+        """The count so far, or NaN if it has grown too large to follow."""
+        places = (np.flatnonzero(stream == _peek(g, 1)[0]) for g, stream in self._streams)
+        return sum(float(place[0]) if len(place) else np.nan for place in places)
+
+
+def _peek(generator: Any, count: int) -> Any:
+    state = _state(generator)
+    if isinstance(generator, np.random.Generator):
+        raw = generator.bit_generator.random_raw(count)
+    else:
+        take = getattr(generator, "bytes", None) or generator.randbytes
+        raw = np.frombuffer(take(4 * count), np.uint32)
+    _restore(generator, state)
+    return raw
+
+
+def _same(first: Any, second: Any) -> bool:
     if isinstance(first, dict):
-        return all(same_states(first[key], second[key]) for key in first)
+        return all(_same(first[key], second[key]) for key in first)
     if isinstance(first, list):
-        return all(map(same_states, first, second))
+        return all(map(_same, first, second))
     return np.array_equal(first, second) if isinstance(first, np.ndarray) else first == second
 
 

@@ -31,6 +31,8 @@ def from_frozen(name: str, dist: Any) -> Law:
     if width:
         return _side_by_side(law)
     if not is_scipys(family):
+        if isinstance(family, scipy.stats.rv_continuous):
+            law = replace(law, log_density=_even_with_math(law.log_density, dist))
         own = any(_defines(family, method) for method in ("_rvs", "_ppf", "rvs"))
         law = if_normalised(name, law, has_own_sampler=own)
     generic, kind = scipy.stats.rv_continuous, type(family)
@@ -139,6 +141,23 @@ def _with_all_its_digits(name: str, law: Law, width: tuple[int, ...]) -> Law:
             "that is made for this, such as stats.truncnorm."
         )
     return replace(law, quantile=quantile, sampler=lambda n, rng: quantile(rng.random((n, *width))))
+
+
+def _even_with_math(log_density: Function, dist: Any) -> Function:
+    """SciPy can draw from a `_pdf` that takes only a number, but its `logpdf` passes arrays."""
+    family = getattr(dist, "dist", dist)
+    shapes, loc, scale = family._parse_args(*getattr(dist, "args", ()), **getattr(dist, "kwds", {}))
+
+    def either_way(x: Draws) -> Any:
+        try:
+            return log_density(x)
+        except TypeError:
+            (low, high), z = dist.support(), (x - loc) / scale
+            inside = (low < x) & (x < high)
+            pdf = [family._pdf(v, *shapes) if ok else 0 for v, ok in zip(z, inside, strict=True)]
+            return np.log(np.divide(pdf, scale))
+
+    return either_way
 
 
 def _truncated_parts(dist: Any) -> list[Any]:

@@ -1,6 +1,7 @@
 """Checks of the observations and the three functions that make a particle filter's model."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -40,13 +41,27 @@ class Model:
     def initial(self, n: int, rng: np.random.Generator) -> Draws:
         x = _states("initial", self._initial(n, rng), n)
         sample_size(n, dim=len(self.observations) * x[0].size)
-        self._move = UserFunction("transition", self._transition, each=x.shape[1:])
+        self._move = UserFunction(
+            "transition", self._transition, each=x.shape[1:], moves_states=True
+        )
         return x
 
     def transition(self, x: Draws, t: int, rng: np.random.Generator) -> Draws:
-        transition = self._transition
-        move = self._move.rebound(lambda states: transition(states, t, rng))
-        return _states("transition", move(x), len(x))
+        transition, before = self._transition, rng.bit_generator.state
+        # It may change with time, so it is tried at t = 1, 2, 4, 8, ...
+        move = self._move.rebound(
+            lambda states: transition(states, t, rng), try_again=not t & t - 1
+        )
+        moved = _states("transition", move(x), len(x))
+        if x.dtype.kind not in "iu" or moved.dtype.kind not in "iu":
+            return moved
+        # Fractions that are written into whole-number states get cut off. Floats would show them.
+        after, rng.bit_generator.state = rng.bit_generator.state, before
+        with suppress(Exception):
+            if np.any((as_floats := move(x.astype(float))) % 1):
+                return _states("transition", as_floats, len(x))
+        rng.bit_generator.state = after
+        return moved
 
     def log_likelihood(self, y: Any, x: Draws) -> Floats:
         """It is 0 for a missing observation, which says nothing about the state."""

@@ -16,9 +16,10 @@ from numpy.typing import NDArray
 from mcbook.guards.arguments import Draws, Function
 from mcbook.guards.calls import Calls, Form, Misshapen, as_points, as_rows, cure_for_mixing
 from mcbook.guards.notices import warn
-from mcbook.guards.randomness import Generators, same_states
+from mcbook.guards.randomness import Generators, Meter
 
 _COPIES = 32
+_OF_FORM = (TypeError, ValueError, AttributeError, IndexError, OverflowError)  # not a typo, say
 _UNDER_WAY = ContextVar("trial", default=False)
 
 
@@ -48,7 +49,7 @@ class Trial:
                 and not _has_raised(_tried(calls.batch, self._few(np.arange(3))))
             )
             form = form or (self._working_form(x[:3], rows=True) if is_summed else None)
-        if isinstance(failure, Misshapen) and form is None:
+        if form is None and (isinstance(failure, Misshapen) or not isinstance(failure, _OF_FORM)):
             raise failure
         return form or as_points, is_summed
 
@@ -59,19 +60,22 @@ class Trial:
         with self._under_way():
             before = self._generators.states()
             in_few = _tried(calls.batch, few)
-            is_random = not same_states(before, self._generators.states())
+            moved = self._generators.moved_since(before)
             if isinstance(in_few, Exception):
-                return self._form_for_one_size(some, is_random)
-            if is_random:
-                return self._form_for_noise(some)
+                return self._form_for_one_size(some, bool(moved))
+            if moved:
+                return self._form_for_noise(some, moved)
             alone = self._values_alone(some)
-            pairs = [*zip(values[np.resize(picks, len(few))], in_few, strict=True)]
-            pairs += [(values[picks[i]], value) for i, value in alone.items()]
+            pairs = [(values[picks[i]], value) for i, value in alone.items()]
+            if in_few.dtype.kind == values.dtype.kind:  # np.vectorize may choose another type
+                pairs += zip(values[np.resize(picks, len(few))], in_few, strict=True)
             if all(_agree(in_batch, apart, values) for in_batch, apart in pairs):
-                self.is_conclusive = len(picks) == 3
+                self.is_conclusive = (
+                    len(picks) == 3 and not calls.moves_states
+                )  # noise may come later
                 return None
             if not np.array_equal(calls.batch(self._x), values, equal_nan=True):
-                return self._form_for_noise(some)  # from a generator that we cannot see
+                return self._form_for_noise(some, [])  # from a generator that we cannot see
             return self._form_for_mixed_draws(some, values, list(alone.values()))
 
     @contextmanager
@@ -92,7 +96,7 @@ class Trial:
     def _form_for_one_size(self, some: Draws, is_random: bool) -> Form | None:
         form = self._working_form(some, rows=self._calls.is_density)
         # Noise may rightly come as n numbers. And one that now fails at any size has a budget.
-        is_excused = is_random or self._calls.name == "transition"
+        is_excused = is_random or self._calls.moves_states
         if not (form or is_excused or isinstance(_tried(self._calls.batch, self._x), Exception)):
             warn(
                 f"{self._calls.name} works only on exactly {len(self._x):,} draws, so it seems to "
@@ -101,21 +105,39 @@ class Trial:
             )
         return form
 
-    def _form_for_noise(self, some: Draws) -> Form | None:
-        """A batch will do if copies of one draw get different values, or more noise is drawn."""
-        ends = []
-        for i, size in [(0, _COPIES + 1), (0, _COPIES), (1, _COPIES), (2, _COPIES)]:
-            with self._generators.rewound():
-                values = _tried(self._calls.batch, some[np.full(size, i % len(some))])
-                ends.append(self._generators.states())
-            if not isinstance(values, Exception) and np.any(np.ptp(1.0 * values, axis=0) > 0):
+    def _form_for_noise(self, some: Draws, generators: list[Any]) -> Form | None:
+        """A batch will do only if it gives each draw noise of its own, and none that they share."""
+        is_shared = self._takes_less_noise_as_a_batch(some[:1], generators) if generators else None
+        if is_shared is None:  # all that we can see is whether copies of one draw come out alike
+            batches = (_tried(self._calls.batch, np.repeat([x], _COPIES, axis=0)) for x in some[:3])
+            is_shared = not any(
+                np.any(np.ptp(1.0 * values, axis=0) > 0)
+                for values in batches
+                if not isinstance(values, Exception)
+            )
+        return self._working_form(some, rows=True) if is_shared else None
+
+    def _takes_less_noise_as_a_batch(self, draw: Draws, generators: list[Any]) -> bool | None:
+        """Than as single calls, by more than chance, since a sampler's appetite varies."""
+        for copies in (8, 64, 256):
+            meter, readings = Meter(generators), [0.0]
+            for x in [np.repeat(draw, copies, axis=0), *[draw] * copies]:
+                _tried(self._calls.batch, x)
+                readings.append(meter.reading())
+            as_batch, *singly = np.diff(readings)
+            if np.isnan(readings).any() or as_batch <= max(singly):  # it may seed a generator
                 return None
-        return self._working_form(some, rows=True) if same_states(*ends[:2]) else None
+            saved, by_chance = sum(singly) - as_batch, np.std(singly) * np.sqrt(2 * copies)
+            if saved + 2 * by_chance < copies / 2 or (saved == 0 and copies > 8):
+                return False
+        return bool(saved > max(copies / 3, 4 * by_chance))
 
     def _form_for_mixed_draws(self, some: Draws, values: Any, alone: list[Any]) -> Form | None:
         """A sum that takes in other draws was meant for coordinates, or else we cannot tell."""
         calls = self._calls
         mixed = f"{calls.name}'s value at one draw depends on the other draws"
+        if values.dtype.kind in "iu" and np.any(np.mod(alone, 1)):
+            return as_rows  # np.vectorize took its type from a first value of 0
         if len(np.unique(alone)) == 1 and len(np.unique(values)) > 2:  # as in x - np.mean(x)
             warn(
                 f"{mixed}, as if it subtracted their mean or their largest, so the result may be "

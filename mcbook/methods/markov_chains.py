@@ -18,7 +18,10 @@ from mcbook.methods.averages import mean_and_stderr
 from mcbook.methods.chain_diagnostics import chain_ess, diagnosed
 from mcbook.methods.estimates import Estimate, with_error_bar
 
-_STUCK = "no proposal was accepted, so the chain is stuck. Try a smaller step."
+_STUCK = (
+    "no proposal was accepted, so the chain is stuck. Try a smaller step. If your Density lives "
+    "on the whole numbers, use np.round(x) for x, both in it and in f."
+)
 _ROUNDED_AWAY = "every step was rounded to nothing, so the chain is stuck. Try a larger step."
 
 

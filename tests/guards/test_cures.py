@@ -181,11 +181,11 @@ CASES = [
     (
         "Do not sum or average over the draws inside it. If it is "
         "written for one draw, and sums over "
-        "something else, pass np.vectorize(your_function).",
+        "something else, pass np.vectorize(your_function, otypes=[float]).",
         lambda: mean(P, lambda x: np.sum([x, x * x])),
         [
             lambda: mean(P, lambda x: x + x * x),
-            lambda: mean(P, np.vectorize(lambda x: np.sum([x, x * x]))),
+            lambda: mean(P, np.vectorize(lambda x: np.sum([x, x * x]), otypes=[float])),
         ],
         1,
     ),
@@ -480,6 +480,12 @@ CASES = [
         1 - P.cdf(4) ** 2,
     ),
     # Chains and filters
+    (
+        "use np.round(x) for x",
+        lambda: chain(D(logpdf=stats.poisson(3).logpmf), 2, 50),
+        [lambda: chain(D(logpdf=lambda x: stats.poisson.logpmf(np.round(x), 3)), 2, f=np.round)],
+        3,
+    ),
     (
         "Start where it is positive",
         lambda: chain(stats.expon(), -1),

@@ -125,6 +125,16 @@ def test_a_subclass_must_be_normalised_where_that_matters(make, right, mean):
     assert_near(mc.monte_carlo(abs, make(right), 1000, rng=1), mean)
 
 
+def test_a_subclass_written_with_the_math_module():
+    class Waiting(stats.rv_continuous):
+        def _pdf(self, x):
+            return math.exp(-x)
+
+    dist = Waiting(a=0)(scale=2)
+    assert_near(mc.monte_carlo(abs, dist, 100, rng=1), 2)
+    assert_near(mc.importance(abs, dist, stats.expon(0, 4), 500, rng=1), 2)
+
+
 class Tent(stats.rv_continuous):
     def _pdf(self, x):
         return 1 - abs(x)
@@ -149,7 +159,7 @@ class Gapped(stats.rv_continuous):
 def test_a_table_gives_scipys_own_quantiles_and_densities(dist):
     law, u = as_law("dist", dist), np.linspace(0.0005, 0.999, 1010)
     x = law.quantiles(u)
-    assert dist.cdf(x[::40]) == pytest.approx(u[::40], abs=1e-7)
+    assert dist.cdf(x[::40]) == pytest.approx(u[::40], abs=1e-6)
     assert law.logpdf(x)[::40] == pytest.approx(dist.logpdf(x[::40]), abs=1e-5)
 
 

@@ -129,6 +129,35 @@ def test_noise_written_for_one_draw_is_not_shared_by_all(seen, dist, noise, mean
     assert e.n * e.stderr**2 == pytest.approx(1 + variance, rel=0.1)
 
 
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("make", [np.random.default_rng, np.random.RandomState])
+def test_noise_that_is_only_partly_shared(make, seed):
+    g = make(seed)
+    for f, dist, exact in [
+        (lambda k: g.binomial(k, 0.5) * g.exponential(1), stats.poisson(4), 2),
+        (lambda x: g.normal(x, 1) + g.exponential(2), P, 2),
+        (lambda x: g.gamma(np.exp(x)) + 100 * (g.random() < 0.01), P, math.exp(0.5) + 1),
+    ]:
+        e = mc.monte_carlo(f, dist, 3000, rng=1)
+        assert_near(e, exact)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_samplers_with_a_varying_appetite_are_not_taken_for_shared_noise(seed):
+    def noisy(x, g):
+        return g.poisson(g.gamma(8 + x * x)) + g.binomial(40, stats.norm.cdf(x)) + g.normal(x)
+
+    g, twin = np.random.default_rng(seed), np.random.default_rng(seed)
+    e = mc.monte_carlo(lambda x: noisy(x, g), P, 100, rng=g)
+    assert e.value == np.mean(noisy(P.rvs(100, random_state=twin), twin))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_vectorize_does_not_cut_values_to_the_type_of_the_first(seed):
+    f, same = np.vectorize(lambda x: max(0, x)), lambda x: np.maximum(x, 0)
+    assert mc.monte_carlo(f, P, 500, rng=seed).value == mc.monte_carlo(same, P, 500, rng=seed).value
+
+
 @pytest.mark.parametrize("draw", [np.random.normal, lambda: random.gauss(0, 1)])
 def test_shared_noise_from_a_global_generator(draw):
     np.random.seed(1)  # noqa: NPY002
@@ -238,6 +267,9 @@ def test_a_filters_likelihood_may_be_written_for_one_particle(n):
         ((2,), lambda x, t, rng: x + rng.normal(size=2)),
         ((2,), lambda x, t, rng: np.eye(2) @ x + rng.normal(size=2)),
         ((), lambda x, t, rng: x + rng.normal(size=4000)),
+        ((), lambda x, t, rng: rng.normal(x, 0.6) + 0.8 * rng.normal()),
+        ((), lambda x, t, rng: x + (math.sqrt(3) * rng.normal() if t == 3 else 0)),
+        ((2,), lambda x, t, rng: np.c_[x[:, 0] + rng.normal(size=len(x)), x[:, 1] + rng.normal()]),
     ],
 )
 def test_each_particle_gets_its_own_noise(shape, transition):
@@ -246,6 +278,23 @@ def test_each_particle_gets_its_own_noise(shape, transition):
 
     run = mc.bootstrap_filter([0] * 4, initial, transition, lambda y, x: 0, 4000, rng=1)
     assert run.particles[-1].var(axis=0) == pytest.approx(3, abs=4 * 3 * math.sqrt(2 / 4000))
+
+
+def test_whole_number_states_keep_their_seeded_run_and_lose_no_fractions():
+    def run(start, transition):
+        model = (lambda n, rng: np.full(n, start), transition, lambda y, x: -((y - x) ** 2) / 2)
+        return mc.bootstrap_filter([0, 1, 2, 1], *model, 200, rng=1).particles
+
+    def in_place(x, t, rng):
+        x[:] = x + rng.normal(size=len(x))
+        return x
+
+    def steps(x, t, rng):
+        return x + rng.integers(-1, 2, len(x))
+
+    assert np.array_equal(run(0, in_place), run(0.0, in_place))
+    assert np.array_equal(run(0, steps), run(0.0, steps))
+    assert run(0, steps).dtype.kind == "i"
 
 
 def test_functions_given_to_explorers_may_be_written_for_one_draw():
@@ -261,3 +310,8 @@ def test_functions_given_to_explorers_may_be_written_for_one_draw():
     )
     same("mirror_pairs", "partner", lambda u: math.fmod(u + 0.5, 1), lambda u: (u + 0.5) % 1)
     same("method_league", "f", lambda x: x[0] * x[1], product, target=PLANE, n=2048)
+
+
+def test_a_typo_in_a_batch_function_is_the_error_that_is_shown():
+    with pytest.raises(NameError):
+        mc.monte_carlo(eval("lambda x: x[:, 0] * sigma"), PLANE, 10)
