@@ -73,7 +73,7 @@ def _merged(copy: Copy, name: str, yours: Notebook, new: Notebook) -> Merged:
         others = [first, first | {"cells": unlinked(first["cells"], linked)}, *others]
     old = likeliest(yours, [*last, *others, edition_of(new)])
     stamp = stamp_of(yours)
-    is_sure = old["stamp"] == stamp if stamp else name in copy.record.offered
+    is_sure = name in copy.record.offered and stamp in (None, old["stamp"])
     return merge(old["cells"], yours, new, sure=is_sure)
 
 

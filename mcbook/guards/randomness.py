@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-_WINDOW = 2**14
 _OWN_KIND = (np.random.RandomState, random.Random)
 
 
@@ -40,11 +39,11 @@ class Generators:
 class Meter:
     """Counts the raw numbers that some generators give, by their places in their streams."""
 
-    def __init__(self, generators: list[Any]) -> None:
-        self._streams = [(g, _peek(g, _WINDOW)) for g in generators]
+    def __init__(self, generators: list[Any], *, most: int) -> None:
+        self._streams = [(g, _peek(g, most)) for g in generators]
 
     def reading(self) -> float:
-        """The count so far, or NaN if it has grown too large to follow."""
+        """The count so far, or NaN if it is beyond the most that was allowed for."""
         places = (np.flatnonzero(stream == _peek(g, 1)[0]) for g, stream in self._streams)
         return sum(float(place[0]) if len(place) else np.nan for place in places)
 

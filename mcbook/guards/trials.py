@@ -119,18 +119,19 @@ class Trial:
 
     def _takes_less_noise_as_a_batch(self, draw: Draws, generators: list[Any]) -> bool | None:
         """Than as single calls, by more than chance, since a sampler's appetite varies."""
-        for copies in (8, 64, 256):
-            meter, readings = Meter(generators), [0.0]
-            for x in [np.repeat(draw, copies, axis=0), *[draw] * copies]:
-                _tried(self._calls.batch, x)
+        for copies in (16, 128, 1024):
+            meter, readings = Meter(generators, most=100 * copies), [0.0]
+            for calls in [[np.repeat(draw, copies, axis=0)], *[[draw] * (copies // 16)] * 16]:
+                for x in calls:
+                    _tried(self._calls.batch, x)
                 readings.append(meter.reading())
             as_batch, *singly = np.diff(readings)
-            if np.isnan(readings).any() or as_batch <= max(singly):  # it may seed a generator
-                return None
-            saved, by_chance = sum(singly) - as_batch, np.std(singly) * np.sqrt(2 * copies)
-            if saved + 2 * by_chance < copies / 2 or (saved == 0 and copies > 8):
+            if np.isnan(readings).any() or as_batch <= 2 * sum(singly) / copies:
+                return None  # too much to count, or so little that it may only seed a generator
+            saved, by_chance = sum(singly) - as_batch, np.std(singly) * np.sqrt(32)
+            if abs(saved) + 3 * by_chance < copies / 4 or (saved == 0 and copies > 16):
                 return False
-        return bool(saved > max(copies / 3, 4 * by_chance))
+        return bool(saved > max(copies / 4, 3.5 * by_chance))
 
     def _form_for_mixed_draws(self, some: Draws, values: Any, alone: list[Any]) -> Form | None:
         """A sum that takes in other draws was meant for coordinates, or else we cannot tell."""

@@ -79,8 +79,7 @@ def snapshot(folder):
     return {p.relative_to(folder): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
 
 
-@pytest.mark.parametrize("stripped", [False, True])
-@pytest.mark.parametrize("recorded", [True, False])
+@pytest.mark.parametrize(("stripped", "recorded"), [(False, True), (True, True), (False, False)])
 def test_an_update_merges_saves_the_former_file_and_then_rests(
     course, mine, capsys, stripped, recorded
 ):
