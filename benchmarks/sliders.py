@@ -128,7 +128,7 @@ def flicker(page: Any, name: str) -> None:
     for _ in range(3):
         drag(page, output, mc.explore.catalogue()[name])
     camera.send("Page.stopScreencast")
-    x, y, width, height = output.locator("img").bounding_box().values()
+    x, y, width, height = output.locator(".mcbook-picture").bounding_box().values()
     stills = (Image.open(io.BytesIO(base64.b64decode(data))).convert("L") for data in frames)
     darkest = [still.crop((x, y, x + width, y + height)).getextrema()[0] for still in stills]
     blank = sum(shade > 128 for shade in darkest)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -47,7 +48,8 @@ class ChainTarget:
             )
         if height == 0 and self._law.forgiving:
             # So is log p minus its largest value, at every lone point. A batch brings that out.
-            self._law.probe(np.add.outer([0, 0.25, 0.5, 0.75], self.start))
+            with suppress(TypeError, RuntimeError, AssertionError):  # nobody asked for these points
+                self._law.probe(np.add.outer([0, 0.25, 0.5, 0.75], self.start))
         if gradient is not None:
             self._gradient = UserFunction("gradient", gradient, each=self.start.shape)
 

@@ -70,9 +70,8 @@ class Trial:
             if in_few.dtype.kind == values.dtype.kind:  # np.vectorize may choose another type
                 pairs += zip(values[np.resize(picks, len(few))], in_few, strict=True)
             if all(_agree(in_batch, apart, values) for in_batch, apart in pairs):
-                self.is_conclusive = (
-                    len(picks) == 3 and not calls.moves_states
-                )  # noise may come later
+                # Equal values prove little, and a transition's noise may come at a later time.
+                self.is_conclusive = len(picks) == 3 and not calls.moves_states
                 return None
             if not np.array_equal(calls.batch(self._x), values, equal_nan=True):
                 return self._form_for_noise(some, [])  # from a generator that we cannot see

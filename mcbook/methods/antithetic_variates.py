@@ -14,9 +14,8 @@ def antithetic(f: Function, dist: Any, n: int, *, rng: Seed = None) -> Estimate:
     """Estimate E f(X) from n evaluations of f, in n / 2 mirrored pairs.
 
     A pair is F⁻¹(U) and F⁻¹(1 - U) in each independent coordinate, and X and 2μ - X for a
-    multivariate normal or t.
-    The pairs are independent of each other, so the standard error comes from their means.
-    f takes draws of shape (n,) or (n, d) and returns shape (n,).
+    multivariate normal or t. The pairs are independent of each other, so the standard error comes
+    from their means. f takes draws of shape (n,) or (n, d) and returns shape (n,).
 
     >>> import numpy as np
     >>> from scipy import stats
