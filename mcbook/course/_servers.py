@@ -75,7 +75,10 @@ def present(chapter: str | None, options: Sequence[str]) -> None:
     )
     # A kernel with a page connected is never ended, however long the lecturer talks.
     culling = {"cull_idle_timeout": _UNWATCHED_SECONDS, "cull_interval": 5}
-    server = Voila.instance(config=Config(MappingKernelManager=culling), auto_token=True)
+    settings = Config(
+        MappingKernelManager=culling, VoilaConfiguration={"prelaunch_hook": _give_cookie}
+    )
+    server = Voila.instance(config=settings, auto_token=True)
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         path = Path(folder, "mcbook.ipynb")
         nbformat.write(notebook, path)
@@ -84,6 +87,11 @@ def present(chapter: str | None, options: Sequence[str]) -> None:
         browse, server.open_browser = server.open_browser, False  # Voila's own omits the token
         IOLoop.current().add_callback(_announce_presenter, server, Path(folder), browse)
         server.start()
+
+
+def _give_cookie(request: Any, **_ignored: Any) -> None:
+    """A closing page asks for its kernel to end, and is refused unless it has this cookie."""
+    _ = request.xsrf_token
 
 
 def _announce_lab(server: Any, folder: Path) -> None:
@@ -135,7 +143,8 @@ def _hush(server: Any) -> None:
         return not any(words in record.getMessage() for words in _ROUTINE)
 
     if server.log_level in ("WARN", logging.WARNING):
-        server.log.addFilter(matters)
+        for log in (server.log, logging.getLogger("tornado.general")):
+            log.addFilter(matters)
 
 
 def _prefer_our_settings() -> None:

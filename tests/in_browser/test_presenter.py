@@ -107,6 +107,7 @@ def test_it_works_from_the_keyboard_with_no_network(shown):
     notice.get_by_text("n=10000)").wait_for()  # where it stops: a busy page may skip the rest
     assert page.locator(".jp-InputArea-editor:visible").count() == 0
     assert page.refused == []
+    assert "_xsrf" in {cookie["name"] for cookie in page.context.cookies()}  # to end its kernel
 
 
 def test_every_explorer_fits_the_screen_and_moves(shown):
