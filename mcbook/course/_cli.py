@@ -57,9 +57,12 @@ def _parser() -> argparse.ArgumentParser:
         return sub
 
     lab, updating, present = command(_lab), command(_update), command(_present)
+    usual, words = (
+        _usual_folder(),
+        "default: the working copy that you are in, or else my-notebooks",
+    )
     for sub in (lab, updating):
-        usual = "default: the working copy that you are in, or else my-notebooks"
-        sub.add_argument("folder", nargs="?", default=_usual_folder(), help=usual, **folder)
+        sub.add_argument("folder", nargs="?", default=usual, help=words, **folder)
     present.add_argument("chapter", nargs="?", **chapter)
     for server in (lab, present):
         server.add_argument("--port", type=_port, help="the first port to try")

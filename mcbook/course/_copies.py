@@ -80,7 +80,9 @@ class Copy:
         names = {path.name for path in paths}
         beside = names if names and names != {path.name for path in chapters()} else None
         renamed = [] if self.record.solutions else self.path.glob("*.ipynb")
-        had = {path.name: self._has_solutions(path.name) for path in [*chapters(), *renamed]}
+        had = {
+            name: self._has_solutions(name) for name in {p.name for p in [*chapters(), *renamed]}
+        }
         usual = list(had.values()).count(True) >= list(had.values()).count(False)
         files = {}
         for path in filter(Path.exists, paths or chapters()):  # a new twin has no notebook yet
@@ -104,14 +106,15 @@ class Copy:
             except OSError as error:
                 self.skip(self.path / name, error)
                 continue
-            if found not in (None, sha256(data), self.record.written.get(name)):
+            latest = sha256(data)
+            if found not in (None, latest, self.record.written.get(name)):
                 changed[name] = data
                 continue
-            if found != sha256(data):
+            if found != latest:
                 write_atomically(self.path / name, data)
                 added += found is None
                 self.news += [f"Updated {name}."] if found else []
-            self.record.written[name] = sha256(data)
+            self.record.written[name] = latest
             self.settle(name, data)
         self.record.save()
         if added:
@@ -119,9 +122,9 @@ class Copy:
         return changed
 
     def settle(self, name: str, data: bytes) -> None:
-        """Records that this chapter now stands on this version."""
+        """Records that this chapter now stands on this version, which `receive` was given."""
         self.record.offered[name] = sha256(data)
-        self.record.remember(name, data, as_base=True)
+        self.record.base_on_latest(name)
 
     def deliver(self, files: dict[str, bytes]) -> None:
         """As `receive`, but a new version of a changed file goes beside it."""

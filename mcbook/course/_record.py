@@ -22,6 +22,7 @@ class Record:
         self.solutions: dict[str, bool] = _table(stored, "solutions", bool)
         self._based_on: dict[str, str] = _table(stored, "based_on", str)
         self._editions: dict[str, dict[str, Edition]] = _table(stored, "editions", dict)
+        self._latest: dict[str, str] = {}
         self._saved = self._text()
 
     @property
@@ -34,12 +35,16 @@ class Record:
         last = sound.pop(self._based_on.get(name, ""), None)
         return [last] if last else [], list(sound.values())
 
-    def remember(self, name: str, data: bytes, *, as_base: bool = False) -> None:
+    def remember(self, name: str, data: bytes) -> None:
+        """Keeps the words of this chapter's latest edition."""
         with suppress(ValueError):  # what is no notebook cannot be merged either
             edition = edition_of(parse(data))
-            self._editions.setdefault(name, {})[digest(edition)] = edition
-            if as_base:
-                self._based_on[name] = digest(edition)
+            self._latest[name] = key = digest(edition)
+            self._editions.setdefault(name, {})[key] = edition
+
+    def base_on_latest(self, name: str) -> None:
+        if name in self._latest:
+            self._based_on[name] = self._latest[name]
 
     def save(self) -> None:
         if (text := self._text()) != self._saved:

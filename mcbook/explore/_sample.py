@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from mcbook.guards.arguments import Floats, require_finite, vector
+from mcbook.guards.arguments import Floats, finite_vector
 
 Result = TypeVar("Result")
 
@@ -35,7 +35,7 @@ def own_values(name: str, result: Any, n: int) -> Floats:
     """The n numbers that a reader's own function returned, or an error that says what is amiss."""
     if result is Ellipsis or result is None:
         raise ValueError(f"{name} returned {result}. Finish writing it first.")
-    values = require_finite(f"the result of {name}", vector(f"the result of {name}", result))
+    values = finite_vector(f"the result of {name}", result)
     if len(values) != n:
         raise ValueError(f"{name} should return {n:,} numbers, but returned {len(values):,}.")
     return values

@@ -93,3 +93,8 @@ class Law:
 def is_scipys(dist: Any) -> bool:
     """False for a user's own class, and for a subclass of one of SciPy's."""
     return type(dist).__module__.startswith("scipy.")
+
+
+def joint_log_density(logs: Floats) -> Floats:
+    """Of independent coordinates, one to a column. A 0 in any makes it 0, whatever the rest are."""
+    return np.where((logs == -np.inf).any(axis=1), -np.inf, logs.sum(axis=1))

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from mcbook.guards.arguments import Draws, Floats, Function
+from mcbook.guards.arguments import Draws, Function
 from mcbook.guards.functions import UserFunction
-from mcbook.guards.laws import WHOLE_LINE, Law, is_scipys
+from mcbook.guards.laws import WHOLE_LINE, Law, is_scipys, joint_log_density
 
 # For each multivariate family that is symmetric about a point, the attribute that holds it.
 _CENTRES = {"multivariate_normal_frozen": "mean", "multivariate_t_frozen": "loc"}
@@ -29,17 +29,13 @@ def independent(name: str, laws: list[Law]) -> Law:
     def by_coordinate(method: Any, x: Draws) -> Draws:
         return np.column_stack([method(law, column) for law, column in zip(laws, x.T, strict=True)])
 
-    def total(method: Any, x: Draws) -> Floats:
-        logs = by_coordinate(method, x)
-        return np.where((logs == -np.inf).any(axis=1), -np.inf, logs.sum(axis=1))
-
     def sampler(n: int, rng: np.random.Generator) -> Draws:
         return np.column_stack([law.sample(n, rng) for law in laws])
 
     kinds = [law.discrete for law in laws]
     return Law(
         None,
-        lambda x: total(Law.logpdf, x),
+        lambda x: joint_log_density(by_coordinate(Law.logpdf, x)),
         sampler if all(law.sampler for law in laws) else None,
         (lambda u: by_coordinate(Law.quantiles, u)) if all(law.quantile for law in laws) else None,
         dim=len(laws),
@@ -47,7 +43,7 @@ def independent(name: str, laws: list[Law]) -> Law:
         whole_coordinates=np.array(kinds, dtype=bool),
         gapless=all(law.gapless for law in laws),
         box=np.transpose([law.support or WHOLE_LINE for law in laws]),
-        forgiving=lambda x: total(Law.probe, x),
+        forgiving=lambda x: joint_log_density(by_coordinate(Law.probe, x)),
         unnormalised=next((law.unnormalised for law in laws if law.unnormalised), ""),
     )
 

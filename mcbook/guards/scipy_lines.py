@@ -9,7 +9,7 @@ import scipy
 
 from mcbook.guards.arguments import Draws, Floats, Function
 from mcbook.guards.functions import UserFunction
-from mcbook.guards.laws import Law, is_scipys
+from mcbook.guards.laws import Law, is_scipys, joint_log_density
 from mcbook.guards.normalisation import if_normalised
 from mcbook.guards.slow_laws import hastened
 
@@ -87,12 +87,9 @@ def _side_by_side(law: Law) -> Law:
     """Arrays as parameters make independent coordinates."""
     assert law.box is not None
     dim, each = law.box.shape[1], law.log_density
-
-    def total(x: Draws) -> Floats:
-        logs = each(x.reshape(len(x), dim))
-        return np.where((logs == -np.inf).any(axis=1), -np.inf, logs.sum(axis=1))
-
-    return replace(law, log_density=total, dim=dim)
+    return replace(
+        law, log_density=lambda x: joint_log_density(each(x.reshape(len(x), dim))), dim=dim
+    )
 
 
 def _on_one_turn(law: Law, dist: Any) -> Law:

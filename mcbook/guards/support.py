@@ -88,8 +88,7 @@ def _missed_mass(p: Law, q: Law, f: Checked | None) -> str | None:
     if not missed.any():
         return None
     if f is not None:
-        with np.errstate(divide="ignore"):
-            log_mass = log_mass + np.log(np.abs(np.nan_to_num(f.probe(x), posinf=0, neginf=0)))
+        log_mass = log_mass + _log_size(f, x)
     if log_mass.max() == -np.inf:
         return None
     mass = np.exp(log_mass - log_mass.max())
@@ -107,14 +106,13 @@ def _missed_mass(p: Law, q: Law, f: Checked | None) -> str | None:
 
 def _spills_over(p: Law, q: Law, f: Checked | None) -> str | None:
     """Steps just outside each face of a box of independent coordinates, to see if p goes on."""
-    if q.box is None:
+    if q.box is None or np.isinf(q.box).all():
         return None
 
     def log_mass(x: Draws) -> Floats:
         log_p = p.probe(x)
         if f is not None and (alive := log_p > -np.inf).any():
-            with np.errstate(divide="ignore"):
-                log_p[alive] += np.log(np.abs(np.nan_to_num(f.probe(x[alive]), posinf=0, neginf=0)))
+            log_p[alive] += _log_size(f, x[alive])
         return log_p
 
     faces = np.argwhere(np.isfinite(q.box))
@@ -122,8 +120,14 @@ def _spills_over(p: Law, q: Law, f: Checked | None) -> str | None:
     step = np.where(q.whole, 1, 1e-3 * np.ptp(inside, axis=0))
     outside, (side, j) = inside.copy(), np.resize(faces, (len(inside), 2)).T
     outside[np.arange(len(inside)), j] = q.box[side, j] + (2 * side - 1) * step[j]
-    if not len(faces) or not log_mass(outside).max() > log_mass(inside).max() + np.log(1e-4):
+    if not log_mass(outside).max() > log_mass(inside).max() + np.log(1e-4):
         return None
     if p.box is None and p.sampler is None:
         return _CUT_OFF
     return "The proposal's support does not cover the target's. Use a wider proposal."
+
+
+def _log_size(f: Checked, x: Draws) -> Floats:
+    """log |f|, and -inf wherever f breaks down."""
+    with np.errstate(divide="ignore"):
+        return np.log(np.abs(np.nan_to_num(f.probe(x), posinf=0, neginf=0)))

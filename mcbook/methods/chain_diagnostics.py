@@ -79,8 +79,10 @@ def r_hat(values: ArrayLike, *, method: str = "split") -> float:
     if not np.ptp(halves, axis=1).any():
         return math.inf
 
-    folded = np.abs(halves - np.median(halves))
-    versions = [halves] if method == "split" else [_normal_scores(halves), _normal_scores(folded)]
+    versions = [halves]
+    if method == "rank":
+        folded = np.abs(halves - np.median(halves))
+        versions = [_normal_scores(halves), _normal_scores(folded)]
     m, ratios = halves.shape[1], []
     for x in filter(np.ptp, versions):  # folding two values may leave only one
         W = x.var(axis=1, ddof=1).mean()  # within the halves
